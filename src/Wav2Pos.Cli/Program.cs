@@ -1,3 +1,27 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using Wav2Pos;
+using Wav2Pos.Cli.Terminal;
 
-return new RootCommand("Finds where a sound is in 3D, from microphones scattered around a room.").Parse(args).Invoke();
+var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphones scattered around a room.")
+{
+    new HelpOption { Recursive = true },
+    new VersionOption(),
+};
+
+try
+{
+    // Without a token replacer a file name may start with '@'.
+    ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+    if (parsed.Errors.Count > 0)
+    {
+        string command = parsed.CommandResult.Command == root ? root.Name : $"{root.Name} {parsed.CommandResult.Command.Name}";
+        throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See '{command} --help'.");
+    }
+
+    return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+}
+catch (Exception failure)
+{
+    return Messages.Report(failure);
+}
