@@ -1,0 +1,75 @@
+using System.Globalization;
+using Wav2Pos.Audio;
+using Wav2Pos.Geometry;
+using static System.FormattableString;
+
+namespace Wav2Pos.Cli.Options;
+
+/// <summary>Parses the text of options, whatever the locale. A bad value throws <see cref="InputException"/> with an example.</summary>
+internal static class OptionValues
+{
+    private const int MaxChannelNumber = 1024;
+    private const double MaxSideMetres = 1000;
+
+    public static double Number(string option, string text, double min, double max, string unit) =>
+        Parse(text) is double value && value >= min && value <= max
+            ? value
+            : throw Refuse(option, text, Invariant($"a number from {min} to {max}, in {unit}"));
+
+    public static Box Room(string text) => Numbers(text, 'x', 'X', '×', '*') is [> 0 and double width, > 0 and double depth, > 0 and double height]
+        ? WithinLimit("--room", text, Box.Room(width, depth, height))
+        : throw Refuse("--room", text, "width, depth and height in metres, as in 6x4.5x2.7");
+
+    public static Box Bounds(string text) =>
+        Numbers(text, text.Contains(';') ? ';' : ',') is [double x0, double y0, double z0, double x1, double y1, double z1] && x0 < x1 && y0 < y1 && z0 <= z1
+            ? WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1)))
+            : throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5");
+
+    public static int[] Channels(string text)
+    {
+        int Channel(string number) => int.TryParse(number, CultureInfo.InvariantCulture, out int channel) && channel is >= 1 and <= MaxChannelNumber
+            ? channel
+            : throw Refuse("--channels", text, "channel numbers from 1 and ranges of them, as in 1-4,7,6");
+
+        IEnumerable<int> Range(string part)
+        {
+            string[] ends = part.Split('-', 2);
+            int first = Channel(ends[0]), last = Channel(ends[^1]);
+            return Enumerable.Range(0, Math.Abs(last - first) + 1).Select(step => first + (step * Math.Sign(last - first)));
+        }
+
+        return [.. text.Split(',').SelectMany(Range)];
+    }
+
+    public static LengthUnit Units(string text) => text.ToLowerInvariant() switch
+    {
+        "m" => LengthUnit.Metres,
+        "cm" => LengthUnit.Centimetres,
+        "mm" => LengthUnit.Millimetres,
+        _ => throw Refuse("--units", text, "m, cm or mm"),
+    };
+
+    /// <summary>Takes ffmpeg's names and arecord's. They disagree on 24 bits: s24le is three bytes, and S24_LE is four.</summary>
+    public static SampleFormat Samples(string text) => text.ToLowerInvariant() switch
+    {
+        "u8" => SampleFormat.U8,
+        "s16le" or "s16" or "s16_le" => SampleFormat.S16,
+        "s24le" or "s24" or "s24_3le" => SampleFormat.S24,
+        "s24_le" => SampleFormat.S24In32,
+        "s32le" or "s32" or "s32_le" => SampleFormat.S32,
+        "f32le" or "f32" or "float_le" => SampleFormat.F32,
+        "f64le" or "f64" or "float64_le" => SampleFormat.F64,
+        _ => throw Refuse("--raw", text, "u8, s16le, s24le, s32le, f32le or f64le, or arecord's name for one of them"),
+    };
+
+    private static Box WithinLimit(string option, string text, Box box) => Math.Max(box.Size.X, Math.Max(box.Size.Y, box.Size.Z)) <= MaxSideMetres
+        ? box
+        : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {MaxSideMetres} a side"));
+
+    private static double?[] Numbers(string text, params char[] separators) => [.. text.Split(separators).Select(Parse)];
+
+    private static double? Parse(string text) =>
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+
+    private static InputException Refuse(string option, string text, string expected) => new($"{option} cannot be '{text}'. Give {expected}.");
+}

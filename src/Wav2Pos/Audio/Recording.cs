@@ -1,0 +1,172 @@
+using System.Buffers;
+using Wav2Pos.Audio.Decoding;
+using Wav2Pos.Geometry;
+
+namespace Wav2Pos.Audio;
+
+/// <summary>
+/// Multichannel audio that is read once, in blocks, at <see cref="Acoustics.SampleRate"/> whatever the rate of its files.
+/// Unusable audio throws <see cref="InputException"/>, on opening where the headers show it and otherwise on reading.
+/// </summary>
+public sealed class Recording : IDisposable
+{
+    private const int FewestChannelsForAPosition = 4;
+    private const int NegligibleSamples = Acoustics.SampleRate / 1000;
+    private const long MaxSamplesInMemory = 1L << 30;
+
+    private readonly IReadOnlyList<AudioDecoder> decoders;
+    private readonly ResampledFile[] files;
+    private readonly int quorum;
+    private readonly bool isLive;
+
+    private Recording(string name, IReadOnlyList<AudioDecoder> decoders, RecordingOptions options)
+    {
+        var map = new ChannelMap(name, decoders, options);
+        (Name, this.decoders, files, Microphones, ChannelOrigins) = (name, decoders, map.Connect(), map.Microphones, map.Origins);
+        isLive = decoders.Any(decoder => decoder.IsLive);
+
+        // One short file should not cost the rest of the take, nor one long file add a tail that nothing can be found in.
+        quorum = Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
+        if (files.All(file => file.SampleCount is not null))
+        {
+            SampleCount = files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount)).OrderDescending().ElementAt(quorum - 1);
+            WarnOfUnequalLengths(options.Warn);
+        }
+    }
+
+    /// <summary>What messages call the recording: its path, for one file or a folder.</summary>
+    public string Name { get; }
+
+    /// <summary>The number of channels that are read.</summary>
+    public int ChannelCount => ChannelOrigins.Count;
+
+    /// <summary>Samples per channel at 16 kHz, or null if unknown. A FLAC file or a pipe that is cut short gives fewer.</summary>
+    public long? SampleCount { get; }
+
+    /// <summary>For each channel, where it comes from: "Track 2.wav", or "audio.wav channel 3".</summary>
+    public IReadOnlyList<string> ChannelOrigins { get; }
+
+    /// <summary>The microphone of each channel, if <see cref="RecordingOptions.Microphones"/> was given.</summary>
+    public MicrophoneArray? Microphones { get; }
+
+    /// <summary>Opens a WAV or FLAC file, or a folder of them.</summary>
+    public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
+
+    /// <summary>Opens files that start at the same instant. They are matched to microphones by name, or else taken in order.</summary>
+    public static Recording Open(IReadOnlyList<string> paths, RecordingOptions? options = null)
+    {
+        options ??= new RecordingOptions();
+        var decoders = new List<AudioDecoder>();
+        try
+        {
+            foreach (string path in AudioFiles.Choose(paths, options))
+            {
+                decoders.Add(AudioDecoder.Open(path, options.Warn));
+            }
+
+            var recording = new Recording(paths.Count == 1 ? paths[0] : "the audio", decoders, options);
+            return recording.files.FirstOrDefault(file => file.SampleCount == 0) is { } empty && recording.SampleCount == 0
+                ? throw new InputException($"{empty.Name} holds no samples. Check that the recording was made and copied whole.")
+                : recording;
+        }
+        catch
+        {
+            decoders.ForEach(decoder => decoder.Dispose());
+            throw;
+        }
+    }
+
+    /// <summary>Wraps an array per channel, without copying. The rate is in Hz.</summary>
+    public static Recording FromSamples(float[][] channels, int sampleRate) =>
+        new("the audio", [new MemoryDecoder(channels, sampleRate)], new RecordingOptions());
+
+    /// <summary>Reads a stream, which may be a pipe, and which the recording disposes.</summary>
+    /// <param name="stream">WAV or FLAC, or bare samples if <paramref name="raw"/> is given.</param>
+    /// <param name="options">The channels to use.</param>
+    /// <param name="raw">The layout of a stream without a header.</param>
+    /// <param name="name">What messages call the stream.</param>
+    public static Recording FromStream(Stream stream, RecordingOptions? options = null, PcmFormat? raw = null, string name = "the stream")
+    {
+        options ??= new RecordingOptions();
+        AudioDecoder decoder = raw is null ? AudioDecoder.Open(stream, name, options.Warn) : new PcmDecoder(stream, name, raw, null, options.Warn);
+        return new Recording(name, [decoder], options);
+    }
+
+    /// <summary>Reads the next samples of every channel into <c>block[channel][offset..]</c>.</summary>
+    /// <returns>
+    /// Samples per channel, and 0 at the end. That is <paramref name="count"/> until a file ends; a pipe gives what has arrived.
+    /// </returns>
+    public int Read(float[][] block, int offset, int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(block.Length, ChannelCount);
+        int done = 0;
+        while (done < count && !(isLive && done > 0))
+        {
+            int ready = count - done, channelsLeft = 0;
+            foreach (ResampledFile file in files)
+            {
+                if (file.Fill() is > 0 and int available)
+                {
+                    (ready, channelsLeft) = (Math.Min(ready, available), channelsLeft + file.ChannelCount);
+                }
+            }
+
+            if (channelsLeft < quorum)
+            {
+                break;
+            }
+
+            foreach (ResampledFile file in files)
+            {
+                file.Read(block, offset + done, ready);
+            }
+
+            done += ready;
+        }
+
+        return done;
+    }
+
+    /// <summary>Reads all that is left, as an array per channel.</summary>
+    public float[][] ReadToEnd()
+    {
+        // Grows with what is really there, since a header may claim anything.
+        float[][] block = [.. ChannelOrigins.Select(_ => new float[4096])];
+        ArrayBufferWriter<float>[] channels = [.. ChannelOrigins.Select(_ => new ArrayBufferWriter<float>())];
+        while (Read(block, 0, block[0].Length) is > 0 and int count)
+        {
+            if (Math.Max(SampleCount ?? 0, channels[0].WrittenCount) > MaxSamplesInMemory / ChannelCount)
+            {
+                throw new InputException($"{Name} is too long to hold in memory (over 4 GB). Split it into shorter parts.");
+            }
+
+            for (int channel = 0; channel < ChannelCount; channel++)
+            {
+                channels[channel].Write(block[channel].AsSpan(0, count));
+            }
+        }
+
+        return [.. channels.Select(channel => channel.WrittenSpan.ToArray())];
+    }
+
+    /// <summary>Closes the files.</summary>
+    public void Dispose()
+    {
+        foreach (AudioDecoder decoder in decoders)
+        {
+            decoder.Dispose();
+        }
+    }
+
+    private void WarnOfUnequalLengths(Action<string>? warn)
+    {
+        static string Seconds(long? samples) => AudioDecoder.Seconds(samples!.Value, Acoustics.SampleRate);
+        ResampledFile shortest = files.MinBy(file => file.SampleCount)!, longest = files.MaxBy(file => file.SampleCount)!;
+        if (longest.SampleCount - shortest.SampleCount > NegligibleSamples)
+        {
+            string padding = shortest.SampleCount < SampleCount ? ", with silence after a file's end" : "";
+            warn?.Invoke($"The files differ in length, from {Seconds(shortest.SampleCount)} ({shortest.Name}) to {Seconds(longest.SampleCount)} "
+                + $"({longest.Name}). The first {Seconds(SampleCount)} are used{padding}. Check that they start at the same instant.");
+        }
+    }
+}

@@ -1,0 +1,116 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Wav2Pos.Audio;
+
+/// <summary>
+/// Brings one channel to <see cref="Acoustics.SampleRate"/>: push blocks of any size, and read what is available.
+/// Output n is the signal at n / 16 000 s, so there is no net delay, and it is available 3 ms later (7 ms from 8 kHz).
+/// </summary>
+internal sealed class Resampler(int inputRate)
+{
+    public const int MinRate = 8_000;
+    public const int MaxRate = 384_000;
+
+    private readonly ResamplingFilter? filter = inputRate == Acoustics.SampleRate ? null : ResamplingFilter.From(inputRate);
+    private float[] buffer = [];
+    private int start;
+    private int end;
+    private long pushed;
+    private long produced;
+    private bool finished;
+
+    /// <summary>The output samples that can be read now.</summary>
+    public int Available
+    {
+        get
+        {
+            long lookAhead = finished || filter is null ? 0 : filter.TapCount / 2;
+            return (int)(OutputCount(Math.Max(0, pushed - lookAhead), inputRate) - produced);
+        }
+    }
+
+    /// <summary>The number of output instants that fall within so many input samples.</summary>
+    public static long OutputCount(long inputCount, int inputRate) =>
+        (inputCount / inputRate * Acoustics.SampleRate) + (((inputCount % inputRate * Acoustics.SampleRate) + inputRate - 1) / inputRate);
+
+    public void Push(ReadOnlySpan<float> samples)
+    {
+        // The first and last values are held beyond the ends. Zeros there would turn an offset into a step, which rings.
+        if (pushed == 0 && !samples.IsEmpty && filter is not null)
+        {
+            Append(filter.Lead).Fill(samples[0]);
+        }
+
+        samples.CopyTo(Append(samples.Length));
+        pushed += samples.Length;
+    }
+
+    /// <summary>Says that no more input follows, which makes the last samples available.</summary>
+    public void Finish()
+    {
+        if (!finished && pushed > 0 && filter is not null)
+        {
+            float last = buffer[end - 1];
+            Append(filter.TapCount / 2).Fill(last);
+        }
+
+        finished = true;
+    }
+
+    /// <returns>The number of samples written: all that are available and fit.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Read(Span<float> output)
+    {
+        int count = Math.Min(output.Length, Available);
+        if (filter is null)
+        {
+            buffer.AsSpan(start, count).CopyTo(output);
+            start += count;
+        }
+        else
+        {
+            int remainder = (int)(produced * inputRate % Acoustics.SampleRate);
+            foreach (ref float sample in output[..count])
+            {
+                sample = Dot(filter.Taps(remainder), buffer.AsSpan(start, filter.TapCount));
+                (int step, remainder) = Math.DivRem(remainder + inputRate, Acoustics.SampleRate);
+                start += step;
+            }
+        }
+
+        produced += count;
+        return count;
+    }
+
+    // TensorPrimitives.Dot orders its sum by memory alignment, so the last bit would depend on the block size.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Dot(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
+    {
+        ref float h = ref MemoryMarshal.GetReference(taps), x = ref MemoryMarshal.GetReference(samples);
+        nuint width = (nuint)Vector<float>.Count;
+        Vector<float> even = default, odd = default;
+        for (nuint i = 0; i < (nuint)taps.Length; i += 2 * width)
+        {
+            even += Vector.LoadUnsafe(ref h, i) * Vector.LoadUnsafe(ref x, i);
+            odd += Vector.LoadUnsafe(ref h, i + width) * Vector.LoadUnsafe(ref x, i + width);
+        }
+
+        return Vector.Sum(even + odd);
+    }
+
+    private Span<float> Append(int count)
+    {
+        if (end + count > buffer.Length)
+        {
+            int kept = end - start;
+            float[] target = kept + count > buffer.Length ? new float[2 * (kept + count)] : buffer;
+            buffer.AsSpan(start, kept).CopyTo(target);
+            (buffer, start, end) = (target, 0, kept);
+        }
+
+        end += count;
+        return buffer.AsSpan(end - count, count);
+    }
+}

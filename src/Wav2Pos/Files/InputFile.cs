@@ -1,0 +1,45 @@
+namespace Wav2Pos.Files;
+
+/// <summary>Opens and reads what users name, which may be missing, a folder or a pipe.</summary>
+internal static class InputFile
+{
+    public static FileStream Open(string path)
+    {
+        try
+        {
+            // A recorder or a spreadsheet may still have the file open.
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(failure switch
+            {
+                ArgumentException => $"'{path}' is not a file name. Check the path.",
+                FileNotFoundException or DirectoryNotFoundException => $"{path} does not exist. Check the path.",
+                _ when Directory.Exists(path) => $"{path} is a folder. Give the file itself.",
+                UnauthorizedAccessException => $"{path} cannot be read: permission denied. Check who may read it.",
+                _ => $"{path} cannot be read: {failure.Message}",
+            }, failure);
+        }
+    }
+
+    /// <returns>False if the stream ended first.</returns>
+    public static bool TryFill(this Stream stream, Span<byte> buffer) =>
+        stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false) == buffer.Length;
+
+    /// <summary>Moves on by so many bytes, or to the end.</summary>
+    public static void Skip(this Stream stream, long count)
+    {
+        if (stream.CanSeek)
+        {
+            stream.Position = Math.Min(stream.Length, stream.Position + count);
+            return;
+        }
+
+        Span<byte> discarded = stackalloc byte[4096];
+        while (count > 0 && stream.TryFill(discarded[..(int)Math.Min(count, discarded.Length)]))
+        {
+            count -= discarded.Length;
+        }
+    }
+}

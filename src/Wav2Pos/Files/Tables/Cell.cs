@@ -1,0 +1,57 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Wav2Pos.Geometry;
+
+namespace Wav2Pos.Files.Tables;
+
+/// <summary>How one value of a table is spelled, whatever the locale.</summary>
+internal static partial class Cell
+{
+    private const string FormulaStarts = "=+-@\t\r";
+    private static readonly SearchValues<char> ThousandsSeparators = SearchValues.Create(".,'\u2019\u00A0\u202F");
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\"#%/[(\t\r\n");
+
+    public static bool IsMissing(string cell) =>
+        cell.Length == 0 || (cell.Length < 8 && cell.ToLowerInvariant() is "nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "unknown" or "?" or "-");
+
+    public static bool IsNumber(string cell) => TryParse(cell, out _, out _);
+
+    /// <summary>Reads a finite number, and tells its decimal mark: a point, a comma, or zero if it has none.</summary>
+    public static bool TryParse(string cell, out double value, out char decimalMark)
+    {
+        int last = cell.AsSpan().LastIndexOfAny('.', ',');
+        decimalMark = last < 0 ? '\0' : cell[last];
+        string plain = cell.Replace('\u2212', '-').Replace('\u2013', '-');
+        if (plain.AsSpan(0, last < 0 ? plain.Length : last).ContainsAny(ThousandsSeparators) && Grouped().Match(plain) is { Success: true } grouped)
+        {
+            plain = plain.Replace(grouped.Groups["separator"].Value, "");
+        }
+
+        return double.TryParse(plain.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    }
+
+    /// <summary>Four decimals, which for metres is 0.1 mm, and never "-0".</summary>
+    public static string Format(double value) => (Math.Round(value, 4) + 0.0).ToString("0.0000", CultureInfo.InvariantCulture);
+
+    public static string Format(Point3 position) => $"{Format(position.X)},{Format(position.Y)},{Format(position.Z)}";
+
+    /// <summary>Quotes a user's text where needed, and keeps a spreadsheet from running it as a formula.</summary>
+    public static string Escape(string text)
+    {
+        string inert = StartsFormula(text.TrimStart('\'')) ? $"'{text}" : text;
+        return inert.AsSpan().ContainsAny(NeedQuotes) ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
+    }
+
+    public static string Unescape(string cell) => cell.StartsWith('\'') && StartsFormula(cell.TrimStart('\'')) ? cell[1..] : cell;
+
+    /// <summary>The cell as a message may show it.</summary>
+    public static string Quote(string cell) =>
+        $"'{string.Concat(cell.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(cell.Length > 40 ? "..." : "")}'";
+
+    private static bool StartsFormula(string text) => text.Length > 0 && FormulaStarts.Contains(text[0]);
+
+    // Thousands separators, where they cannot be decimal marks: 1,234.5 and 1.234,5 and 1'234.
+    [GeneratedRegex(@"^[-+]?[0-9]{1,3}(((?<separator>,)[0-9]{3})+\.[0-9]+|((?<separator>\.)[0-9]{3})+,[0-9]+|((?<separator>['\u2019\u00A0\u202F])[0-9]{3})+([.,][0-9]+)?)$")]
+    private static partial Regex Grouped();
+}

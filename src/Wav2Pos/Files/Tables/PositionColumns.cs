@@ -1,0 +1,54 @@
+using Wav2Pos.Geometry;
+
+namespace Wav2Pos.Files.Tables;
+
+/// <summary>Reads the x, y and z of a table's rows as metres.</summary>
+internal sealed class PositionColumns
+{
+    private readonly Table table;
+    private readonly int[] columns;
+    private readonly double[] unitsPerMetre;
+    private readonly double? height;
+
+    /// <summary>Takes the unit for columns that state none, and the z in metres for rows that have none.</summary>
+    public PositionColumns(Table table, LengthUnit? units, double? height)
+    {
+        (this.table, this.height) = (table, height);
+        columns = [table.Find("x"), table.Find("y"), table.Find("z", "height", "h")];
+        LengthUnit?[] stated = [.. columns.Select(column => column < 0 ? null : UnitOf(table.Columns[column]))];
+        LengthUnit[] distinct = [.. stated.OfType<LengthUnit>().Distinct()];
+        if (units is not null && distinct.Any(unit => unit != units))
+        {
+            throw new InputException($"{table.Path}: the header states another unit than --units does. Leave out --units, or correct the header.");
+        }
+
+        // A unit in one heading, as in "x, y, z (mm)", is meant for all three.
+        Unit = units ?? (distinct.Length > 0 ? distinct[0] : null);
+        unitsPerMetre = [.. stated.Select(unit => (unit ?? Unit) switch { LengthUnit.Millimetres => 1000.0, LengthUnit.Centimetres => 100, _ => 1 })];
+    }
+
+    /// <summary>Null if neither the header nor the caller stated one, and metres were assumed.</summary>
+    public LengthUnit? Unit { get; }
+
+    /// <returns>Null where the coordinates are empty.</returns>
+    public Point3? Read(Row row) => (Metres(row, 0), Metres(row, 1), Metres(row, 2)) switch
+    {
+        (null, null, null) => null,
+        (double x, double y, double z) => new Point3(x, y, z),
+        (double x, double y, null) when height is double z => new Point3(x, y, z),
+        (double, double, null) when columns[2] < 0 =>
+            throw new InputException($"{table.Path} has only x and y. Add a z column, or give --height if everything is at one height."),
+        _ => throw table.Error(row, "a coordinate is missing. Give all of x, y and z, or none if the position is unknown."),
+    };
+
+    private double? Metres(Row row, int axis) => table.Number(row, columns[axis]) / unitsPerMetre[axis];
+
+    private LengthUnit? UnitOf(Column column) => column.Unit switch
+    {
+        null => null,
+        "m" => LengthUnit.Metres,
+        "cm" => LengthUnit.Centimetres,
+        "mm" => LengthUnit.Millimetres,
+        _ => throw new InputException($"{table.Path}: the unit of {column.Name} is {Cell.Quote(column.Unit)}. Convert it to m, cm or mm."),
+    };
+}

@@ -1,0 +1,104 @@
+namespace Wav2Pos.Files.Tables;
+
+/// <summary>A table with x and y columns, as people save or type it: finds its separator, header and first row, and reads its values.</summary>
+internal sealed class Table
+{
+    private readonly TextFile file;
+    private readonly char separator;
+    private readonly Row? header;
+    private readonly int firstLine;
+    private char decimalMark;
+
+    public Table(TextFile file)
+    {
+        (this.file, separator) = (file, RowSplitter.FindSeparator(file));
+        Row[] sample = [.. RowSplitter.Split(file, separator).Take(RowSplitter.SampleRows)];
+        int firstData = Array.FindIndex(sample, IsData);
+        header = sample.Take(firstData < 0 ? sample.Length : firstData).LastOrDefault(row => IsHeader(row, firstData < 0 ? null : sample[firstData]))
+            ?? sample.FirstOrDefault(row => !row.IsComment && Column.IsHeader(row));
+        if (header is null && firstData < 0)
+        {
+            throw new InputException($"{Path} holds no rows of coordinates. Give a table with the columns x, y and z, as plain numbers.");
+        }
+
+        firstLine = header?.Line + 1 ?? sample[firstData].Line;
+        Preamble = [.. sample.Where(row => !row.IsComment && row.Line < firstLine)];
+        Columns = [.. header?.Cells.Select(Column.Parse) ?? []];
+
+        // Instruments put the units in a row of their own.
+        if (header is not null && Rows.FirstOrDefault() is { } units && units.Cells.Count(cell => UnitIn(cell) is not null) >= 2)
+        {
+            Columns = [.. Columns.Select((column, index) => column with { Unit = UnitIn(units[index]) ?? column.Unit })];
+            firstLine = units.Line + 1;
+        }
+    }
+
+    public string Path => file.Path;
+
+    public bool HasHeader => header is not null;
+
+    public bool IsSpaceSeparated => separator == ' ';
+
+    /// <summary>From the header. For a table without one, the reader that knows the usual order sets them.</summary>
+    public Column[] Columns { get; set; }
+
+    /// <summary>The rows above the data, such as a title.</summary>
+    public Row[] Preamble { get; }
+
+    /// <summary>The data, without comments and without repeats of the header.</summary>
+    public IEnumerable<Row> Rows => RowSplitter.Split(file, separator)
+        .Where(row => row.Line >= firstLine && !row.IsComment && !(header is not null && row.Cells.AsSpan().SequenceEqual(header.Cells)));
+
+    /// <summary>The index of the column with the first of these names that the table has, or -1.</summary>
+    public int Find(params string[] names)
+    {
+        string? name = names.FirstOrDefault(name => Columns.Any(column => column.Name == name));
+        return Columns.Count(column => column.Name == name) > 1
+            ? throw new InputException($"{Path} has several columns named {name}. Keep one.")
+            : Array.FindIndex(Columns, column => column.Name == name);
+    }
+
+    /// <summary>Refuses a row with more cells than there are columns, whose values would land in the wrong ones.</summary>
+    public Row Aligned(Row row)
+    {
+        // Tabs typed to line columns up come in runs.
+        Row fitted = row.Width > Columns.Length && separator == '\t' ? row with { Cells = [.. row.Cells.Where(cell => cell.Length > 0)] } : row;
+        return fitted.Width <= Columns.Length
+            ? fitted
+            : throw Error(row, $"{row.Width} values for {Columns.Length} columns. "
+                + "Give each column a heading; with decimal commas, separate the values by semicolons.");
+    }
+
+    /// <returns>Null for an empty cell or an absent column.</returns>
+    public double? Number(Row row, int column)
+    {
+        string cell = row[column];
+        if (Cell.IsMissing(cell))
+        {
+            return null;
+        }
+
+        if (!Cell.TryParse(cell, out double value, out char mark))
+        {
+            throw Error(row, $"{Columns[column].Name} is {Cell.Quote(cell)}, which is not a number. Write a plain number, such as 1.25.");
+        }
+
+        // With both in one table, 1,234 could be a thousand times what it seems.
+        decimalMark = decimalMark == 0 ? mark : decimalMark;
+        return mark == 0 || mark == decimalMark
+            ? value
+            : throw Error(row, $"{Cell.Quote(cell)} has another decimal mark than the numbers before it. "
+                + "Use points or commas throughout, and no thousands separators.");
+    }
+
+    public InputException Error(Row row, string problem) => new($"{Path}, line {row.Line}: {problem}");
+
+    private static string? UnitIn(string cell) => Column.UnitOf(cell.Trim('(', ')', '[', ']').ToLowerInvariant());
+
+    // A title may hold numbers too, but as a sentence it has more words than numbers.
+    private bool IsData(Row row) => !row.IsComment && row.NumberCount >= 2 && (separator != ' ' || 2 * row.NumberCount >= row.Width);
+
+    // A comment or title that speaks of "x and y" is no header, but the "# x y z" that NumPy writes is.
+    private bool IsHeader(Row row, Row? data) =>
+        Column.IsHeader(row) && (data is null || !(row.IsComment || separator == ' ') || (row.Width <= data.Cells.Length && !row.Cells.Contains("and")));
+}
