@@ -125,6 +125,16 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
         return fault is null ? architecture : throw Damaged(Name, fault);
     }
 
+    /// <summary>Creates the network that the file describes and fills it. It is returned in evaluation mode.</summary>
+    public TNetwork Build<TArchitecture, TNetwork>(JsonTypeInfo<TArchitecture> json, Func<TArchitecture, TNetwork> create)
+        where TNetwork : nn.Module
+    {
+        TNetwork network = create(ReadArchitecture(json));
+        CopyTo(network);
+        network.eval();
+        return network;
+    }
+
     /// <summary>Fills a module that has exactly these tensors.</summary>
     public void CopyTo(nn.Module module) => CopyTo(module.state_dict());
 

@@ -1,0 +1,31 @@
+using TorchSharp.Modules;
+using static TorchSharp.torch;
+
+namespace Wav2Pos.Neural.Networks;
+
+/// <summary>A linear layer and the norm after it, if any: [K, inputs] → [K, outputs].</summary>
+internal sealed class Dense : Network
+{
+    private readonly Linear linear;
+    private readonly nn.Module<Tensor, Tensor>? norm;
+
+    public Dense(int inputs, int outputs, MlpNorm kind)
+        : this(inputs, outputs, Norm(kind, outputs))
+    {
+    }
+
+    private Dense(int inputs, int outputs, nn.Module<Tensor, Tensor>? norm)
+        : base(nameof(Dense))
+    {
+        linear = nn.Linear(inputs, outputs);
+        this.norm = norm;
+        RegisterComponents();
+    }
+
+    /// <summary>With a layer norm, which takes any leading axes.</summary>
+    public static Dense WithLayerNorm(int inputs, int outputs) => new(inputs, outputs, nn.LayerNorm(outputs));
+
+    public static BatchNorm1d? Norm(MlpNorm kind, int size) => kind == MlpNorm.Batch ? nn.BatchNorm1d(size) : null;
+
+    public Tensor Forward(Tensor x) => norm is null ? linear.forward(x) : norm.forward(linear.forward(x));
+}

@@ -1,0 +1,32 @@
+using TorchSharp.Modules;
+using static TorchSharp.torch;
+
+namespace Wav2Pos.Neural.Networks;
+
+/// <summary>The paper's "Feature embedding": audio rows and coordinates become tokens that carry their modality.</summary>
+internal sealed class FeatureEmbedding : Network
+{
+    private readonly bool standardise;
+    private readonly Linear audio;
+    private readonly Dense coordinateHidden, coordinateOutput;
+    private readonly Parameter audioModality, coordinateModality;
+
+    public FeatureEmbedding(Wav2PosConfig config)
+        : base(nameof(FeatureEmbedding))
+    {
+        standardise = config.StandardiseAudio;
+        audio = nn.Linear(config.AudioLength, config.Width);
+        coordinateHidden = new Dense(3, config.CoordinateHidden, config.Norm);
+        coordinateOutput = new Dense(config.CoordinateHidden, config.Width, config.Norm);
+        audioModality = Token(config.Width);
+        coordinateModality = Token(config.Width);
+        RegisterComponents();
+    }
+
+    /// <summary>W_enc s + v_audio: [K, AudioLength] → [K, d].</summary>
+    public Tensor AudioTokens(Tensor rows) => audio.forward(standardise ? rows.Standardised() : rows) + audioModality;
+
+    /// <summary>MLP(r) + v_coord: [K, 3] → [K, d].</summary>
+    public Tensor CoordinateTokens(Tensor positions) =>
+        coordinateOutput.Forward(coordinateHidden.Forward(positions).gelu()) + coordinateModality;
+}

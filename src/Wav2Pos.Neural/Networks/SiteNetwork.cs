@@ -1,0 +1,79 @@
+using Wav2Pos.Neural.Models;
+using static TorchSharp.torch;
+
+namespace Wav2Pos.Neural.Networks;
+
+/// <summary>The shape of a <see cref="SiteNetwork"/>.</summary>
+/// <param name="Autoencoder">Its delay feature length is 2τ + 1.</param>
+/// <param name="Ngcc">Null takes plain GCC-PHAT as the delay feature.</param>
+internal sealed record SiteConfig(Wav2PosConfig Autoencoder, NgccPhatConfig? Ngcc = null) : IArchitecture
+{
+    public string? FindFault() => Autoencoder.FindFault() ?? Ngcc?.FindFault() ?? Autoencoder switch
+    {
+        { DelayFeatures: false } => null,
+        { DelayFeatureLength: int lags } when lags % 2 == 0 || lags / 2 >= Autoencoder.AudioLength =>
+            "the delay features must span an odd number of lags, each shorter than the frame",
+        _ when Ngcc?.SincTaps / 2 >= Autoencoder.AudioLength => "the frame is too short for NGCC-PHAT's filters",
+        _ => null,
+    };
+
+    public double CountLargeWeights() => Autoencoder.CountLargeWeights() + (Ngcc?.CountLargeWeights() ?? 0);
+}
+
+/// <summary>The paper's whole model for one site: the autoencoder, and the frozen source of its delay features.</summary>
+internal sealed class SiteNetwork : Network
+{
+    public const string Kind = "site";
+
+    private readonly Wav2PosNetwork autoencoder;
+    private readonly NgccPhat? ngcc;
+
+    public SiteNetwork(SiteConfig config)
+        : base(nameof(SiteNetwork))
+    {
+        Config = config.FindFault() is { } fault ? throw new InputException($"Cannot build the network: {fault}.") : config;
+        autoencoder = new Wav2PosNetwork(config.Autoencoder);
+        ngcc = config.Ngcc is null ? null : new NgccPhat(config.Ngcc);
+        RegisterComponents();
+        ngcc?.eval();
+        foreach (Tensor frozen in ngcc?.parameters() ?? [])
+        {
+            frozen.requires_grad = false;
+        }
+    }
+
+    public SiteConfig Config { get; }
+
+    public Wav2PosNetwork Autoencoder => autoencoder;
+
+    public NgccPhat? Ngcc => ngcc;
+
+    /// <summary>The network of a file of the kind <see cref="Kind"/>, in evaluation mode.</summary>
+    public static SiteNetwork From(ModelFile file) => file.Build(NetworkJson.Default.SiteConfig, config => new SiteNetwork(config));
+
+    public ModelFile ToFile() => ModelFile.Of(Kind, Config, NetworkJson.Default.SiteConfig, this);
+
+    /// <summary>Predicts from audio, positions and masks alone.</summary>
+    public Wav2PosOutput Forward(Wav2PosInput input) => autoencoder.Forward(WithDelays(input));
+
+    /// <summary>Adds R_ij, from the audio as it is, for the input's pairs or else for all that have audio in some example.</summary>
+    public Wav2PosInput WithDelays(Wav2PosInput input)
+    {
+        if (!Config.Autoencoder.DelayFeatures)
+        {
+            return input;
+        }
+
+        using var scope = NewDisposeScope();
+        int maxDelay = Config.Autoencoder.DelayFeatureLength / 2;
+        IReadOnlyList<(int, int)> pairs = input.Pairs ?? RowPairs.Among(RowMask.Of(input).Audio.RowsEverKnown());
+        Tensor delays = ngcc?.Forward(input.Audio, pairs, maxDelay) ?? cat(PhatCorrelation.Of(input.Audio.unsqueeze(2), pairs, maxDelay), 1);
+        return input with { Pairs = pairs, Delays = delays.MoveToOuterDisposeScope() };
+    }
+
+    public override void train(bool train = true)
+    {
+        base.train(train);
+        ngcc?.eval();
+    }
+}

@@ -1,0 +1,80 @@
+using TorchSharp.Modules;
+using static TorchSharp.torch;
+
+namespace Wav2Pos.Neural.Networks;
+
+/// <summary>The paper's "Time delay feature module", equation 6: q pools φ(R_ij, y_i, y_j) over the pairs with audio.</summary>
+internal sealed class TimeDelayModule : Network
+{
+    private readonly PairPooling pooling;
+
+    // φ's first layer, split by input, so that each y is projected once per row and not once per pair.
+    private readonly Linear firstRow, secondRow, delay;
+    private readonly BatchNorm1d? norm;
+    private readonly Linear pairOutput, pooledOutput;
+
+    public TimeDelayModule(Wav2PosConfig config)
+        : base(nameof(TimeDelayModule))
+    {
+        pooling = config.PairPooling;
+        firstRow = nn.Linear(config.Width, config.PairHidden);
+        secondRow = nn.Linear(config.Width, config.PairHidden, hasBias: false);
+        delay = nn.Linear(config.DelayFeatureLength, config.PairHidden, hasBias: false);
+        norm = Dense.Norm(config.Norm, config.PairHidden);
+        pairOutput = nn.Linear(config.PairHidden, config.PairOutput);
+        pooledOutput = nn.Linear((pooling == PairPooling.Max ? 1 : 2) * config.PairOutput, config.Width);
+        RegisterComponents();
+    }
+
+    /// <param name="coordinates">The decoder's coordinate outputs y, [B, 1 + M, d].</param>
+    /// <param name="delays">R_ij, [B, P, DelayFeatureLength].</param>
+    /// <param name="pairs">The P pairs of rows.</param>
+    /// <param name="audio">The rows that have audio.</param>
+    /// <returns>q, [B, d].</returns>
+    public Tensor Forward(Tensor coordinates, Tensor delays, (int First, int Second)[] pairs, RowMask audio)
+    {
+        using var scope = NewDisposeScope();
+        (long[] heard, long[] firsts, long[] seconds, Ragged sets) = PairsWithAudio(pairs, audio);
+        Tensor y = coordinates.flatten(0, 1), features = delays.flatten(0, 1);
+        features = heard.Length == features.size(0) ? features : features.Take(heard);
+
+        Tensor hidden = firstRow.forward(y).Take(firsts).add_(secondRow.forward(y).Take(seconds))
+            .addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
+        Tensor perPair = sets.Pad(pairOutput.forward((norm?.forward(hidden) ?? hidden).gelu())); // [B, P, PairOutput]
+        Tensor pooled = pooling == PairPooling.Max ? perPair.amax(1) : cat([sets.Mean(perPair), perPair.amax(1)], 1);
+        return pooledOutput.forward(pooled).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Places among the batch's B P pairs, and those of their two rows among its B (1 + M).</summary>
+    private static (long[] Heard, long[] Firsts, long[] Seconds, Ragged Sets) PairsWithAudio(
+        (int First, int Second)[] pairs, RowMask audio)
+    {
+        int most = audio.Examples * pairs.Length, total = 0;
+        long[] heard = new long[most], firsts = new long[most], seconds = new long[most];
+        int[] counts = new int[audio.Examples];
+        for (int example = 0; example < counts.Length; example++)
+        {
+            for (int pair = 0; pair < pairs.Length; pair++)
+            {
+                (int first, int second) = pairs[pair];
+                if (audio[example, first] && audio[example, second])
+                {
+                    heard[total] = (example * pairs.Length) + pair;
+                    firsts[total] = (example * audio.Rows) + first;
+                    seconds[total++] = (example * audio.Rows) + second;
+                    counts[example]++;
+                }
+            }
+
+            if (counts[example] == 0)
+            {
+                throw new ArgumentException($"No pair of rows has audio in example {example}.");
+            }
+        }
+
+        Array.Resize(ref heard, total);
+        Array.Resize(ref firsts, total);
+        Array.Resize(ref seconds, total);
+        return (heard, firsts, seconds, new Ragged(counts));
+    }
+}
