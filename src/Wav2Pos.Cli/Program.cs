@@ -1,12 +1,14 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using Wav2Pos;
+using Wav2Pos.Cli.Commands;
 using Wav2Pos.Cli.Terminal;
 
 var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphones scattered around a room.")
 {
     new HelpOption { Recursive = true },
     new VersionOption(),
+    ImportCommand.Create(),
 };
 
 try

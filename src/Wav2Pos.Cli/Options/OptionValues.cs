@@ -25,6 +25,10 @@ internal static class OptionValues
             ? WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1)))
             : throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5");
 
+    public static Point3 Point(string option, string text) => Numbers(text, text.Contains(';') ? ';' : ',') is [double x, double y, double z]
+        ? new Point3(x, y, z)
+        : throw Refuse(option, text, "x, y and z in metres, as in 3.5,4,1.2");
+
     public static int[] Channels(string text)
     {
         int Channel(string number) => int.TryParse(number, CultureInfo.InvariantCulture, out int channel) && channel is >= 1 and <= MaxChannelNumber

@@ -6,12 +6,16 @@ using System.Text;
 
 namespace Wav2Pos.Neural.Models;
 
-/// <summary>The CRC-32C of a file's content, whatever its layout, so that it survives being saved again by another tool.</summary>
+/// <summary>
+/// The CRC-32C of a file's content, whatever its layout, so that it survives being saved again by another tool.
+/// </summary>
 internal static class Checksum
 {
     public const string Key = "crc32c";
 
-    /// <summary>Covers the metadata but for <see cref="Key"/>, then each tensor's name, type, shape and bytes, in name order.</summary>
+    /// <summary>
+    /// Covers the metadata but for <see cref="Key"/>, then each tensor's name, type, shape and bytes, in name order.
+    /// </summary>
     public static string Of(SafeTensors file)
     {
         uint crc = uint.MaxValue;

@@ -70,12 +70,7 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
     /// <summary>Opens a file that can be read in any order, or says why not.</summary>
     public static FileStream Open(string path)
     {
-        if (!File.Exists(path))
-        {
-            throw new InputException($"{path}: {(Directory.Exists(path) ? "this is a folder" : "no such file")}. Give a model file.");
-        }
-
-        FileStream stream = File.OpenRead(path);
+        FileStream stream = InputFile.Open(path);
         if (!stream.CanSeek)
         {
             stream.Dispose();
@@ -107,7 +102,9 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
         file.Write(stream);
     }
 
-    /// <summary>Parses the architecture. An <see cref="IArchitecture"/> must also be sound, and no larger than the file.</summary>
+    /// <summary>
+    /// Parses the architecture. An <see cref="IArchitecture"/> must also be sound, and no larger than the file.
+    /// </summary>
     public T ReadArchitecture<T>(JsonTypeInfo<T> json)
     {
         T architecture;
@@ -120,8 +117,7 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
             throw new InputException($"{Name}: this version of wav2pos does not know its architecture. Update wav2pos.", cause);
         }
 
-        string? fault = architecture is not IArchitecture settings ? null : settings.FindFault()
-            ?? (settings.CountLargeWeights() > CountWeights() ? "its architecture is larger than its tensors" : null);
+        string? fault = architecture is IArchitecture settings ? Weights.FindFault(settings, Tensors) : null;
         return fault is null ? architecture : throw Damaged(Name, fault);
     }
 
@@ -150,8 +146,6 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
         }
     }
 
-    public long CountWeights() => Tensors.Values.Sum(tensor => (long)tensor.Bytes.Length / StoredTensor.ElementBytes(tensor.Type));
-
     private static void CheckVersionAndKind(IReadOnlyDictionary<string, string> metadata, string name, string[] kinds)
     {
         if (!int.TryParse(metadata.GetValueOrDefault("wav2pos_format"), CultureInfo.InvariantCulture, out int version))
@@ -162,14 +156,14 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
         if (version > FormatVersion)
         {
             throw new InputException(
-                $"{name}: its format, version {version}, is newer than this wav2pos, which reads {FormatVersion}. Update wav2pos.");
+                $"{name}: its format, version {version}, is newer than this wav2pos can read. Update wav2pos.");
         }
 
         string kind = metadata.GetValueOrDefault("kind", "");
         if (!kinds.Contains(kind))
         {
-            string shown = string.Concat(kind.Take(40).Where(letter => !char.IsControl(letter)));
-            throw new InputException($"{name}: this file is of the kind '{shown}'. Give one of the kind '{string.Join("' or '", kinds)}'.");
+            throw new InputException(
+                $"{name}: it is of the kind {Printable.Quote(kind)}. Give one of the kind '{string.Join("' or '", kinds)}'.");
         }
     }
 

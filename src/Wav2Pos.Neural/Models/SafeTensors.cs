@@ -5,7 +5,8 @@ using System.Text.Json;
 namespace Wav2Pos.Neural.Models;
 
 /// <summary>The safetensors format: the header's length in 8 bytes, a JSON header, and the tensors' bytes without gaps.</summary>
-internal sealed record SafeTensors(IReadOnlyDictionary<string, string> Metadata, IReadOnlyDictionary<string, StoredTensor> Tensors)
+internal sealed record SafeTensors(
+    IReadOnlyDictionary<string, string> Metadata, IReadOnlyDictionary<string, StoredTensor> Tensors)
 {
     public const int MaxFileBytes = 2_000_000_000;
     private const int MaxHeaderBytes = 16 << 20;

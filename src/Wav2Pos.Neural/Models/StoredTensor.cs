@@ -3,7 +3,9 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Models;
 
-/// <summary>A tensor as a file holds it: little-endian and row-major. Only the members that take a Tensor need libtorch.</summary>
+/// <summary>
+/// A tensor as a file holds it: little-endian and row-major. Only the members that take a Tensor need libtorch.
+/// </summary>
 /// <param name="Type">The element type by its safetensors name: <see cref="Float32"/> or <see cref="Int64"/>.</param>
 /// <param name="Shape">The length of each axis.</param>
 /// <param name="Bytes">The elements.</param>

@@ -11,6 +11,14 @@ internal static class Weights
     public static Dictionary<string, StoredTensor> Of(IReadOnlyDictionary<string, Tensor> tensors) =>
         tensors.ToDictionary(entry => entry.Key, entry => StoredTensor.From(entry.Value));
 
+    /// <summary>Why no network should be allocated for these tensors, as a clause; or null.</summary>
+    public static string? FindFault(IArchitecture architecture, IReadOnlyDictionary<string, StoredTensor> tensors)
+    {
+        long held = tensors.Values.Sum(tensor => (long)tensor.Floats.Length);
+        return architecture.FindFault()
+            ?? (architecture.CountLargeWeights() > held ? "its architecture is larger than its tensors" : null);
+    }
+
     /// <summary>Overwrites every target, or none unless names, types and shapes all match.</summary>
     /// <exception cref="InvalidDataException">The message is a clause that names the first mismatch.</exception>
     public static void Copy(IReadOnlyDictionary<string, StoredTensor> stored, IReadOnlyDictionary<string, Tensor> targets)
@@ -25,7 +33,7 @@ internal static class Weights
 
         if (stored.Keys.FirstOrDefault(name => !targets.ContainsKey(name)) is { } extra)
         {
-            throw new InvalidDataException($"the network has no place for its tensor '{extra}'");
+            throw new InvalidDataException($"the network has no place for its tensor {Printable.Quote(extra)}");
         }
 
         using var withoutGradients = no_grad();

@@ -26,7 +26,8 @@ internal sealed class NgccPhat : Network
         Config = config.FindFault() is { } fault ? throw new InputException($"Cannot build the network: {fault}.") : config;
         filters = new SincFilters(config.Channels, config.SincTaps);
         filterNorm = nn.BatchNorm1d(config.Channels);
-        backbone = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: true))]);
+        backbone = nn.ModuleList(
+            [.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: true))]);
         head = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: false))]);
         logits = nn.Conv1d(config.Channels, 1, kernel_size: 5, padding: 2L);
         RegisterComponents();
@@ -101,7 +102,8 @@ internal sealed class NgccPhat : Network
             : base(nameof(Layer))
         {
             convolution = nn.Conv1d(
-                channels, channels, kernel, padding: kernel / 2, padding_mode: circular ? PaddingModes.Circular : PaddingModes.Zeros);
+                channels, channels, kernel, padding: kernel / 2,
+                padding_mode: circular ? PaddingModes.Circular : PaddingModes.Zeros);
             norm = nn.BatchNorm1d(channels);
             RegisterComponents();
         }

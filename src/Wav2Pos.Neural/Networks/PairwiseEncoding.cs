@@ -2,7 +2,9 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
 
-/// <summary>The paper's "Pairwise positional encoding": all that tells the decoder which audio goes with which position.</summary>
+/// <summary>
+/// The paper's "Pairwise positional encoding": all that tells the decoder which audio goes with which position.
+/// </summary>
 internal sealed class PairwiseEncoding : Network
 {
     private readonly Dense audioHidden, audioToCoordinate, coordinateToAudio;
@@ -21,5 +23,6 @@ internal sealed class PairwiseEncoding : Network
 
     /// <summary>The γ terms of equation 4: each token, [B, 1 + M, d], gains a message from its row's other token.</summary>
     public (Tensor Audio, Tensor Coordinates) ExchangeMessages(Tensor audio, Tensor coordinates) =>
-        (audio + coordinateToAudio.Forward(coordinates), coordinates + audioToCoordinate.Forward(audioHidden.Forward(audio).gelu()));
+        (audio + coordinateToAudio.Forward(coordinates),
+            coordinates + audioToCoordinate.Forward(audioHidden.Forward(audio).gelu()));
 }

@@ -37,11 +37,14 @@ internal static class PhatCorrelation
             using var temporaries = NewDisposeScope();
             Tensor whitened = (x.Bins * y.Conjugate).view_as_real().div_(floor.addcmul(x.Magnitude, y.Magnitude, 1));
             Tensor lags = fft.irfft(whitened.view_as_complex(), size);
-            return cat([lags.narrow(-1, size - maxDelay, maxDelay), lags.narrow(-1, 0, maxDelay + 1)], -1).MoveToOuterDisposeScope();
+            return cat([lags.narrow(-1, size - maxDelay, maxDelay), lags.narrow(-1, 0, maxDelay + 1)], -1)
+                .MoveToOuterDisposeScope();
         }
     }
 
-    /// <summary>The magnitude stands twice, for the real and the imaginary part, as dividing real numbers is far quicker.</summary>
+    /// <summary>
+    /// The magnitude stands twice, for the real and the imaginary part, as dividing real numbers is far quicker.
+    /// </summary>
     private sealed record Spectrum(Tensor Bins, Tensor Conjugate, Tensor Magnitude)
     {
         public static Spectrum Of(Tensor signal, long size)

@@ -49,14 +49,22 @@ internal sealed class SiteNetwork : Network
     public NgccPhat? Ngcc => ngcc;
 
     /// <summary>The network of a file of the kind <see cref="Kind"/>, in evaluation mode.</summary>
-    public static SiteNetwork From(ModelFile file) => file.Build(NetworkJson.Default.SiteConfig, config => new SiteNetwork(config));
+    public static SiteNetwork From(ModelFile file) =>
+        file.Build(NetworkJson.Default.SiteConfig, config => new SiteNetwork(config));
 
     public ModelFile ToFile() => ModelFile.Of(Kind, Config, NetworkJson.Default.SiteConfig, this);
 
     /// <summary>Predicts from audio, positions and masks alone.</summary>
-    public Wav2PosOutput Forward(Wav2PosInput input) => autoencoder.Forward(WithDelays(input));
+    public Wav2PosOutput Forward(Wav2PosInput input)
+    {
+        Wav2PosInput complete = WithDelays(input);
+        using Tensor? delays = ReferenceEquals(complete, input) ? null : complete.Delays;
+        return autoencoder.Forward(complete);
+    }
 
-    /// <summary>Adds R_ij, from the audio as it is, for the input's pairs or else for all that have audio in some example.</summary>
+    /// <summary>
+    /// Adds R_ij, from the audio as it is, for the input's pairs or else for all that have audio in some example.
+    /// </summary>
     public Wav2PosInput WithDelays(Wav2PosInput input)
     {
         if (!Config.Autoencoder.DelayFeatures)
@@ -67,7 +75,8 @@ internal sealed class SiteNetwork : Network
         using var scope = NewDisposeScope();
         int maxDelay = Config.Autoencoder.DelayFeatureLength / 2;
         IReadOnlyList<(int, int)> pairs = input.Pairs ?? RowPairs.Among(RowMask.Of(input).Audio.RowsEverKnown());
-        Tensor delays = ngcc?.Forward(input.Audio, pairs, maxDelay) ?? cat(PhatCorrelation.Of(input.Audio.unsqueeze(2), pairs, maxDelay), 1);
+        Tensor delays = ngcc?.Forward(input.Audio, pairs, maxDelay)
+            ?? cat(PhatCorrelation.Of(input.Audio.unsqueeze(2), pairs, maxDelay), 1);
         return input with { Pairs = pairs, Delays = delays.MoveToOuterDisposeScope() };
     }
 

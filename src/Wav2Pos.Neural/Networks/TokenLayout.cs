@@ -52,7 +52,8 @@ internal sealed class TokenLayout
     public Tensor? AttentionMask(Device device) => sets.IsEven ? null : sets.IsMember(device).view(-1, 1, 1, sets.Longest);
 
     /// <summary>Equation 5: t_m, each [B, 1 + M, d], is the encoder's output where there is one and else a mask token.</summary>
-    public (Tensor Audio, Tensor Coordinates) Unpack(Tensor encoded, Tensor maskedAudio, Tensor maskedMicrophone, Tensor maskedSource)
+    public (Tensor Audio, Tensor Coordinates) Unpack(
+        Tensor encoded, Tensor maskedAudio, Tensor maskedMicrophone, Tensor maskedSource)
     {
         long[] audioPlaces = new long[audio.Examples * audio.Rows], coordinatePlaces = new long[audioPlaces.Length];
         for (int example = 0, place = 0; example < audio.Examples; example++)

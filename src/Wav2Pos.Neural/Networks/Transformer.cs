@@ -30,7 +30,8 @@ internal sealed class Transformer : Network
         return norm.forward(First(outputs, tokens, axis: 1));
     }
 
-    private static Tensor First(long? count, Tensor tokens, int axis) => count is null ? tokens : tokens.narrow(axis, 0, count.Value);
+    private static Tensor First(long? count, Tensor tokens, int axis) =>
+        count is null ? tokens : tokens.narrow(axis, 0, count.Value);
 
     private sealed class Block : Network
     {
@@ -57,7 +58,8 @@ internal sealed class Transformer : Network
             using var scope = NewDisposeScope();
             Tensor[] qkv = queryKeyValue.forward(attentionNorm.forward(x))
                 .unflatten(2, 3, heads, -1).permute(2, 0, 3, 1, 4).unbind(); // 3 x [B, heads, T, d / heads]
-            Tensor attended = nn.functional.scaled_dot_product_attention(First(outputs, qkv[0], axis: 2), qkv[1], qkv[2], attendTo)
+            Tensor attended = nn.functional
+                .scaled_dot_product_attention(First(outputs, qkv[0], axis: 2), qkv[1], qkv[2], attendTo)
                 .transpose(1, 2).flatten(2); // [B, T, d]
             x = attentionOutput.forward(attended) + First(outputs, x, axis: 1);
             return (mlpOutput.forward(mlpHidden.forward(mlpNorm.forward(x)).gelu()) + x).MoveToOuterDisposeScope();

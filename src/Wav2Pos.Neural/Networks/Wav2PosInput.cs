@@ -2,7 +2,9 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
 
-/// <summary>A batch of B sound events. Row 0 is the source, and rows 1 to M are microphones. Masked values are never read.</summary>
+/// <summary>
+/// A batch of B sound events. Row 0 is the source, and rows 1 to M are microphones. Masked values are never read.
+/// </summary>
 /// <param name="Audio">s_m, [B, 1 + M, AudioLength].</param>
 /// <param name="Positions">r_m, [B, 1 + M, 3]. The source's is always masked.</param>
 /// <param name="Delays">R_ij for each of <see cref="Pairs"/>, [B, P, DelayFeatureLength], where the network uses them.</param>

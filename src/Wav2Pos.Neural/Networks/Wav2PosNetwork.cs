@@ -130,7 +130,8 @@ internal sealed class Wav2PosNetwork : Network
             if (values is null || !values.shape.AsSpan().SequenceEqual(shape))
             {
                 throw new ArgumentException(
-                    $"The {what} must have the shape [{string.Join(", ", shape)}], not [{string.Join(", ", values?.shape ?? [])}].");
+                    $"The {what} must have the shape [{string.Join(", ", shape)}], "
+                    + $"not [{string.Join(", ", values?.shape ?? [])}].");
             }
         }
     }

@@ -5,7 +5,9 @@ using TorchSharp;
 
 namespace Wav2Pos.Neural.Runtime;
 
-/// <summary>Loads libtorch ahead of TorchSharp's own loader, which fails on older Linux systems and prints when it fails.</summary>
+/// <summary>
+/// Loads libtorch ahead of TorchSharp's own loader, which fails on older Linux systems and prints when it fails.
+/// </summary>
 internal static class TorchRuntime
 {
     private static readonly Lazy<bool> Loaded = new(Load);

@@ -12,7 +12,8 @@ internal sealed class Checkpoint(string path, RunSettings settings, nn.Module ne
 
     public void Save(TrainingLog log)
     {
-        string state = JsonSerializer.Serialize(new RunState(settings, log, optimiser.UpdateCounts), TrainingJson.Default.RunState);
+        string state =
+            JsonSerializer.Serialize(new RunState(settings, log, optimiser.UpdateCounts), TrainingJson.Default.RunState);
         new ModelFile(Kind, state, Weights.Of(LiveTensors())).Save(path);
     }
 
@@ -28,7 +29,8 @@ internal sealed class Checkpoint(string path, RunSettings settings, nn.Module ne
         RunState state = file.ReadArchitecture(TrainingJson.Default.RunState);
         if (state.Settings != settings)
         {
-            (string then, string now) = state.Settings.Describe().Zip(settings.Describe()).First(pair => pair.First != pair.Second);
+            (string then, string now) =
+                state.Settings.Describe().Zip(settings.Describe()).First(pair => pair.First != pair.Second);
             throw new InputException(
                 $"{path}: this checkpoint is of a run with {then}, and this run has {now}. "
                 + "Use the same settings to resume, or delete the checkpoint to start again.");

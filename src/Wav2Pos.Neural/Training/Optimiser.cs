@@ -23,7 +23,8 @@ internal sealed class Optimiser : IDisposable
                 [.. group.Select(named => named.parameter)], new AdamW.Options { weight_decay = group.Key })),
             schedule.LearningRate,
             beta2: schedule.Beta2);
-        states = [.. groups.SelectMany(group => group).Select(named => named.name).Zip(adamW.state_dict().State.Cast<AdamW.State>())];
+        states = [.. groups.SelectMany(group => group).Select(named => named.name)
+            .Zip(adamW.state_dict().State.Cast<AdamW.State>())];
     }
 
     /// <summary>How often each parameter has been updated: one that a batch does not use sits that step out.</summary>
@@ -43,7 +44,8 @@ internal sealed class Optimiser : IDisposable
     {
         adamW.zero_grad();
         loss.backward();
-        double norm = nn.utils.clip_grad_norm_(parameters, schedule.MaxGradientNorm > 0 ? schedule.MaxGradientNorm : float.MaxValue);
+        double longest = schedule.MaxGradientNorm > 0 ? schedule.MaxGradientNorm : float.MaxValue;
+        double norm = nn.utils.clip_grad_norm_(parameters, longest);
         if (double.IsFinite(norm))
         {
             foreach (var group in adamW.ParamGroups)

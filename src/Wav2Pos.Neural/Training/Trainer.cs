@@ -1,10 +1,13 @@
 using System.Diagnostics;
 using TorchSharp;
+using Wav2Pos.Files;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Training;
 
-/// <summary>The training loop of every network. A step depends only on the seed and its number, so a run resumes exactly.</summary>
+/// <summary>
+/// The training loop of every network. A step depends only on the seed and its number, so a run resumes exactly.
+/// </summary>
 /// <typeparam name="TBatch">Whatever <see cref="MakeBatch"/> hands to <see cref="Loss"/>.</typeparam>
 internal sealed class Trainer<TBatch>
 {
@@ -27,7 +30,9 @@ internal sealed class Trainer<TBatch>
 
     public int Seed { get; init; }
 
-    /// <summary>Whatever else decides the result, such as architecture, data and batch size. A checkpoint must match it.</summary>
+    /// <summary>
+    /// Whatever else decides the result, such as architecture, data and batch size. A checkpoint must match it.
+    /// </summary>
     public string Settings { get; init; } = "";
 
     /// <summary>The network is moved here; <see cref="Loss"/> moves its batch. Null leaves the network where it is.</summary>
@@ -52,6 +57,7 @@ internal sealed class Trainer<TBatch>
     public IReadOnlyDictionary<string, double> Run(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         Schedule.Check();
+        OutputGuard.Check([CheckpointPath, LogPath], inputs: []);
         if (Device is not null)
         {
             Network.to(Device);

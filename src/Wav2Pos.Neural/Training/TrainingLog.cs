@@ -4,7 +4,9 @@ using Wav2Pos.Files;
 
 namespace Wav2Pos.Neural.Training;
 
-/// <summary>How far a run has come and what it has measured. Checkpoints hold it, so a resumed log has no gap or repeat.</summary>
+/// <summary>
+/// How far a run has come and what it has measured. Checkpoints hold it, so a resumed log has no gap or repeat.
+/// </summary>
 internal sealed class TrainingLog
 {
     /// <summary>The number of steps done.</summary>
@@ -65,5 +67,6 @@ internal sealed class TrainingLog
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(csv.ToString())));
     }
 
-    internal sealed record Totals(int Steps = 0, double Loss = 0, double GradientNorm = 0, double Seconds = 0, double WaitSeconds = 0);
+    internal sealed record Totals(
+        int Steps = 0, double Loss = 0, double GradientNorm = 0, double Seconds = 0, double WaitSeconds = 0);
 }

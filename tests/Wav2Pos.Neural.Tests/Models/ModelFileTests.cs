@@ -1,6 +1,7 @@
 using System.Text;
 using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Tests.Models;
@@ -20,9 +21,22 @@ public sealed class ModelFileTests : TorchTest
         var loaded = Small();
         read.CopyTo(loaded);
 
-        Assert.Equal((file.Architecture, file.Command, file.Normalisation), (read.Architecture, read.Command, read.Normalisation));
+        Assert.Equal(
+            (file.Architecture, file.Command, file.Normalisation), (read.Architecture, read.Command, read.Normalisation));
         Assert.Equal(file.Notes, read.Notes);
         Assert.All(saved.state_dict(), entry => AssertClose(entry.Value, loaded.state_dict()[entry.Key], 0));
+    }
+
+    [Fact]
+    public void A_model_of_format_1_answers_as_it_did_when_it_was_saved()
+    {
+        ModelFile file = ModelFile.Load(Fixture.Path("site-v1.safetensors"), SiteNetwork.Kind);
+        using SiteNetwork network = SiteNetwork.From(file);
+
+        Wav2PosOutput output = network.Forward(new(arange(80f).square().sin().view(1, 5, 16), arange(15f).cos().view(1, 5, 3)));
+
+        Assert.Equal(new Normalisation(new Point3(1, 2, 3), new Point3(2, 2, 0.5)), file.Normalisation);
+        AssertClose(tensor(new[] { 0.69081f, -0.40637f, -0.30948f }), output.Source[0], 1e-4);
     }
 
     [Fact]
@@ -70,12 +84,21 @@ public sealed class ModelFileTests : TorchTest
         Assert.Contains(reason, message);
     }
 
+    [Theory]
+    [InlineData("""{"autoencoder":{"width":65536,"encoder_depth":64}}""", "larger than its tensors")]
+    [InlineData("""{"autoencoder":{"width":-4}}""", "every size must be from 1")]
+    [InlineData("""{"autoencoder":{"experts":8}}""", "Update wav2pos")]
+    [InlineData("""{"autoencoder":null}""", "does not know its architecture")]
+    [InlineData("{}", "does not know its architecture")]
+    public void Vets_the_architecture_before_building_it(string json, string reason) =>
+        Assert.Contains(reason, Refusal(() => SiteNetwork.From(FileOf(Small()) with { Architecture = json })));
+
     [Fact]
     public void Says_what_to_do_with_other_things()
     {
         using var folder = new TempFolder();
 
-        Assert.Contains("no such file", Refusal(() => ModelFile.Load(folder["absent"], "small")));
+        Assert.Contains("does not exist", Refusal(() => ModelFile.Load(folder["absent"], "small")));
         Assert.Contains("a folder", Refusal(() => ModelFile.Load(folder.Path, "small")));
         Assert.Contains("wav2pos import", Refusal(() => ModelFile.Load(folder.Write("model.pth", "PK, and so on"), "small")));
     }

@@ -16,7 +16,13 @@ public sealed class Wav2PosNetworkTests : TorchTest
     private static readonly Dictionary<string, Wav2PosConfig> Configs = new()
     {
         ["paper"] = Small,
-        ["lean"] = Small with { Norm = MlpNorm.None, PairPooling = PairPooling.MeanAndMax, SourceOutputs = 4, StandardiseAudio = false },
+        ["lean"] = Small with
+        {
+            Norm = MlpNorm.None,
+            PairPooling = PairPooling.MeanAndMax,
+            SourceOutputs = 4,
+            StandardiseAudio = false,
+        },
         ["no blocks"] = Small with { EncoderDepth = 0, DecoderDepth = 0, MessageHidden = 5 },
         ["ablated"] = Small with { PairwiseEncoding = false, GlobalFeature = false, DelayFeatures = false },
     };
@@ -36,13 +42,15 @@ public sealed class Wav2PosNetworkTests : TorchTest
 
         Wav2PosOutput plain = network.Forward(input);
         Wav2PosOutput shuffled = network.Forward(
-            new(input.Audio.index_select(1, rows), input.Positions.index_select(1, rows), input.Delays!.index_select(1, pairOrder))
+            new(input.Audio.index_select(1, rows), input.Positions.index_select(1, rows),
+                input.Delays!.index_select(1, pairOrder))
             {
                 AudioKnown = input.AudioKnown!.index_select(1, rows),
                 PositionKnown = input.PositionKnown!.index_select(1, rows),
             });
 
-        AssertSame(new(plain.Source, plain.Microphones.index_select(1, rows[1..] - 1), plain.Audio.index_select(1, rows)), shuffled);
+        AssertSame(
+            new(plain.Source, plain.Microphones.index_select(1, rows[1..] - 1), plain.Audio.index_select(1, rows)), shuffled);
         Assert.True((plain.Microphones - shuffled.Microphones).abs().max().ToDouble() > 1e-3);
     }
 
@@ -56,7 +64,8 @@ public sealed class Wav2PosNetworkTests : TorchTest
         network.train(training);
         Wav2PosInput input = Masked();
         Tensor heard = input.AudioKnown!;
-        Tensor pairHeard = stack(RowPairs.OfAllRows(Rows - 1).Select(p => heard.select(1, p.First) & heard.select(1, p.Second)), 1);
+        Tensor pairHeard =
+            stack(RowPairs.OfAllRows(Rows - 1).Select(p => heard.select(1, p.First) & heard.select(1, p.Second)), 1);
         static Tensor Poison(Tensor values, Tensor known) => values.masked_fill(~known.unsqueeze(2), float.NaN);
 
         Wav2PosOutput poisoned = network.Forward(input with
@@ -68,7 +77,8 @@ public sealed class Wav2PosNetworkTests : TorchTest
         Wav2PosLoss.Of(poisoned, input with { Audio = Poison(input.Audio, heard) }, network.Config).Total().backward();
 
         AssertSame(network.Forward(input), poisoned, tolerance: 0);
-        Assert.All(network.named_parameters(), named => Assert.True(named.parameter.grad!.isfinite().all().ToBoolean(), named.name));
+        Assert.All(
+            network.named_parameters(), named => Assert.True(named.parameter.grad!.isfinite().all().ToBoolean(), named.name));
     }
 
     [Theory]
@@ -116,7 +126,8 @@ public sealed class Wav2PosNetworkTests : TorchTest
         Wav2PosNetwork network = Build(variant);
         Wav2PosInput input = Unmasked(microphones: 5);
 
-        Tensor swapped = network.LocateSource(input with { Audio = input.Audio.index_select(1, tensor(new[] { 0, 5, 4, 3, 2, 1 })) });
+        Tensor swapped = network.LocateSource(
+            input with { Audio = input.Audio.index_select(1, tensor(new[] { 0, 5, 4, 3, 2, 1 })) });
 
         Assert.Equal(ties, (network.LocateSource(input) - swapped).abs().max().ToDouble() > 1e-6);
     }
@@ -126,7 +137,8 @@ public sealed class Wav2PosNetworkTests : TorchTest
     {
         Wav2PosNetwork network = Build("paper");
         Wav2PosInput input = Unmasked(microphones: 5);
-        Wav2PosOutput With(double level) => network.Forward(input with { Audio = input.Audio.index_fill(1, tensor(new[] { 2L }), level) });
+        Wav2PosOutput With(double level) =>
+            network.Forward(input with { Audio = input.Audio.index_fill(1, tensor(new[] { 2L }), level) });
 
         AssertSame(With(0), With(0.3), tolerance: 0);
     }
@@ -162,11 +174,36 @@ public sealed class Wav2PosNetworkTests : TorchTest
         Tensor Loss() => Wav2PosLoss.Of(network.Forward(input), input, Small).Total();
         double before = Loss().ToDouble();
 
-        new Trainer<int> { Network = network, Schedule = new(Steps: 100, LearningRate: 0.01), MakeBatch = (step, _) => step, Loss = _ => Loss() }
-            .Run(null, TestContext.Current.CancellationToken);
+        new Trainer<int>
+        {
+            Network = network,
+            Schedule = new Schedule(Steps: 100, LearningRate: 0.01),
+            MakeBatch = (step, _) => step,
+            Loss = _ => Loss(),
+        }.Run(null, TestContext.Current.CancellationToken);
 
         network.train();
         Assert.InRange(Loss().ToDouble(), 0, before / 10);
+    }
+
+    [Fact]
+    public void Trains_on_the_source_alone_and_leaves_the_other_heads_as_they_are()
+    {
+        using Wav2PosNetwork network = Build("lean");
+        Wav2PosInput input = Unmasked(microphones: 5);
+        Tensor Error() => (network.LocateSource(input).narrow(1, 0, 3) - input.Positions.select(1, 0)).square().mean();
+        Tensor unused = network.state_dict()["audioHead.weight"], before = unused.clone();
+
+        new Trainer<int>
+        {
+            Network = network,
+            Schedule = new Schedule(Steps: 60, LearningRate: 0.01),
+            MakeBatch = (step, _) => step,
+            Loss = _ => Error(),
+        }.Run(null, TestContext.Current.CancellationToken);
+
+        Assert.InRange(Error().ToDouble(), 0, 0.01);
+        AssertClose(before, unused, tolerance: 0);
     }
 
     private static Wav2PosNetwork Build(string variant)

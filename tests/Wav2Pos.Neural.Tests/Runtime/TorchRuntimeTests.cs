@@ -16,7 +16,8 @@ public sealed class TorchRuntimeTests
             return;
         }
 
-        (int exitCode, string output) = ChildTest.Run(folder["sum"], new() { ["HOME"] = folder["no"], ["TMPDIR"] = folder["no"] });
+        (int exitCode, string output) =
+            ChildTest.Run(folder["sum"], new() { ["HOME"] = folder["no"], ["TMPDIR"] = folder["no"] });
 
         Assert.True(exitCode == 0, output);
         Assert.Equal("10", File.ReadAllText(folder["sum"]));
@@ -26,7 +27,8 @@ public sealed class TorchRuntimeTests
     public void Making_a_version_optional_sets_one_bit()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "ELF libraries are for Linux.");
-        byte[] original = File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "runtimes/linux-x64/native/libLibTorchSharp.so"));
+        byte[] original =
+            File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "runtimes/linux-x64/native/libLibTorchSharp.so"));
         byte[] edited = [.. original];
 
         Assert.False(ElfVersions.MakeOptional(edited, "GLIBCXX_3.4.3"u8));

@@ -54,6 +54,20 @@ public sealed class TrainerTests : TorchTest
     }
 
     [Fact]
+    public void Resumes_a_checkpoint_of_format_1()
+    {
+        using var folder = new TempFolder();
+        File.Copy(Fixture.Path("checkpoint-v1.safetensors"), folder["checkpoint"]);
+        List<int> steps = [];
+
+        var resumed = LineFit(folder.Path, Short, steps.Add).Run(null, Token);
+        File.Delete(folder["checkpoint"]);
+
+        Assert.Equal(17, steps[0]);
+        Assert.Equal(LineFit(folder.Path, Short).Run(null, Token)["error"], resumed["error"], 1e-2);
+    }
+
+    [Fact]
     public void Refuses_a_checkpoint_of_other_settings_and_keeps_it()
     {
         using var folder = new TempFolder();
