@@ -9,6 +9,7 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
     new HelpOption { Recursive = true },
     new VersionOption(),
     ImportCommand.Create(),
+    SimulateCommand.Create(),
 };
 
 try

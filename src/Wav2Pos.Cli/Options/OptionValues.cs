@@ -1,6 +1,7 @@
 using System.Globalization;
 using Wav2Pos.Audio;
 using Wav2Pos.Geometry;
+using Wav2Pos.Simulation;
 using static System.FormattableString;
 
 namespace Wav2Pos.Cli.Options;
@@ -15,6 +16,14 @@ internal static class OptionValues
         Parse(text) is double value && value >= min && value <= max
             ? value
             : throw Refuse(option, text, Invariant($"a number from {min} to {max}, in {unit}"));
+
+    /// <summary>One number, or two with a colon between. The library knows the limits.</summary>
+    public static Interval Interval(string option, string text) => Numbers(text, ':') switch
+    {
+        [double value] => value,
+        [double min, double max] => new Interval(min, max),
+        _ => throw Refuse(option, text, "a number, or the least and the greatest as in 0.3:0.6"),
+    };
 
     public static Box Room(string text) => Numbers(text, 'x', 'X', '×', '*') is [> 0 and double width, > 0 and double depth, > 0 and double height]
         ? WithinLimit("--room", text, Box.Room(width, depth, height))

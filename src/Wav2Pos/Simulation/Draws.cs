@@ -18,7 +18,9 @@ internal static class Draws
     public static double Normal(this Random random) =>
         Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
 
-    /// <summary>White noise of unit power. Each sample sums four uniform draws, which is Gaussian enough and far quicker.</summary>
+    /// <summary>
+    /// White noise of unit power. Each sample sums four uniform draws, which is Gaussian enough and far quicker.
+    /// </summary>
     public static float[] WhiteNoise(this Random random, int sampleCount)
     {
         const float Mean = 2 * 65535f, Deviation = 37837.2f;
@@ -27,7 +29,8 @@ internal static class Draws
         for (int n = 0; n < noise.Length; n++)
         {
             ulong bits = Scramble(counter++);
-            noise[n] = ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - Mean) * (1 / Deviation);
+            noise[n] =
+                ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - Mean) * (1 / Deviation);
         }
 
         return noise;

@@ -41,7 +41,10 @@ internal static class Filters
         return signal;
     }
 
-    /// <summary>Smears in time and keeps the spectrum, through a chain of Schroeder all-pass filters with this mean delay in all.</summary>
+    /// <summary>
+    /// Smears in time and keeps the spectrum, through a chain of Schroeder all-pass filters with this mean delay in
+    /// all.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static float[] Diffuse(float[] signal, double meanDelaySamples)
     {

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace Wav2Pos.Simulation;
 
 /// <summary>A range from which each scene draws uniformly. A single number converts to a range that holds only it.</summary>
@@ -10,7 +12,7 @@ public readonly record struct Interval(double Min, double Max)
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Min.Equals(Max) ? FormattableString.Invariant($"{Min:0.####}") : FormattableString.Invariant($"{Min:0.####} to {Max:0.####}");
+        Min.Equals(Max) ? Invariant($"{Min:0.####}") : Invariant($"{Min:0.####} to {Max:0.####}");
 
     internal double Draw(Random random) => random.Uniform(Min, Max);
 
@@ -22,7 +24,8 @@ public readonly record struct Interval(double Min, double Max)
         if (!(least <= Min && Min <= Max && Max <= most))
         {
             string suffix = unit.Length > 0 ? $" {unit}" : "", order = Min > Max ? ", the smaller one first" : "";
-            throw new InputException($"The {name} cannot be {this}{suffix}. Give values from {new Interval(least, most)}{suffix}{order}.");
+            throw new InputException(
+                $"The {name} cannot be {this}{suffix}. Give values from {new Interval(least, most)}{suffix}{order}.");
         }
     }
 }

@@ -7,7 +7,8 @@ internal static class Levels
 {
     public static double Gain(double decibels) => Math.Pow(10, decibels / 20);
 
-    public static double Power(ReadOnlySpan<float> signal) => signal.IsEmpty ? 0 : TensorPrimitives.SumOfSquares(signal) / signal.Length;
+    public static double Power(ReadOnlySpan<float> signal) =>
+        signal.IsEmpty ? 0 : TensorPrimitives.SumOfSquares(signal) / signal.Length;
 
     public static float Peak(ReadOnlySpan<float> signal) => Math.Abs(TensorPrimitives.MaxMagnitude(signal));
 

@@ -28,7 +28,9 @@ public sealed class Scene
     /// <summary>The walls, in the microphones' coordinates.</summary>
     public Box Room => room.Bounds;
 
-    /// <summary>Each source in turn, every 20 ms. It is active where its level over 100 ms is within 20 dB of its loudest.</summary>
+    /// <summary>
+    /// Each source in turn, every 20 ms. It is active where its level over 100 ms is within 20 dB of its loudest.
+    /// </summary>
     public IReadOnlyList<TruthPoint> Truth { get; internal init; } = [];
 
     /// <summary>What the source emitted, on the clock of <see cref="Audio"/>. Null if there are several sources.</summary>
@@ -43,12 +45,16 @@ public sealed class Scene
     /// <summary>The reverberation time by Sabine's formula, or 0 in open air.</summary>
     public double NominalT60Seconds => room.NominalT60Seconds;
 
-    /// <summary>The reverberation time of a click rendered at the first source's start, averaged over up to four microphones.</summary>
+    /// <summary>
+    /// The reverberation time of a click rendered at the first source's start, averaged over up to four microphones.
+    /// </summary>
     public double MeasuredT60Seconds => measuredT60.Value;
 
     internal IReadOnlyList<Point3> TruePositions { get; init; } = [];
 
-    /// <summary><see cref="Audio"/> at the same scale, without noise, clipping or broken channels. Null unless asked for.</summary>
+    /// <summary>
+    /// <see cref="Audio"/> at the same scale, without noise, clipping or broken channels. Null unless asked for.
+    /// </summary>
     internal float[][]? CleanAudio { get; init; }
 
     /// <summary>The dead channels, then the noisy ones, then the blocked ones, from 0.</summary>
@@ -60,13 +66,14 @@ public sealed class Scene
     /// Writes audio.wav, mics.csv, room.txt, truth.csv and, for one source, source.wav. Coordinates are shifted to put the room's
     /// corner at the origin. A new folder appears whole or not at all; in one that exists, each of these files is replaced whole.
     /// </summary>
+    /// <exception cref="InputException">The folder cannot be written.</exception>
     public void Save(string folder)
     {
         folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
         string draft = Path.Combine(Path.GetDirectoryName(folder) ?? folder, $".{Guid.NewGuid():N}.tmp");
-        Directory.CreateDirectory(draft);
         try
         {
+            Directory.CreateDirectory(draft);
             WriteFiles(draft);
             if (!Directory.Exists(folder))
             {
@@ -75,7 +82,12 @@ public sealed class Scene
             }
 
             File.Delete(Path.Combine(folder, "source.wav"));
-            Array.ForEach(Directory.GetFiles(draft), file => File.Move(file, Path.Combine(folder, Path.GetFileName(file)), overwrite: true));
+            Array.ForEach(Directory.GetFiles(draft), file =>
+                File.Move(file, Path.Combine(folder, Path.GetFileName(file)), overwrite: true));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{folder} cannot be written: {failure.Message} Choose another folder.", failure);
         }
         finally
         {
@@ -94,7 +106,8 @@ public sealed class Scene
         WavFile.Write(Path.Combine(folder, "audio.wav"), Audio);
         new MicrophoneArray(Microphones.Select(microphone => microphone with { Position = microphone.Position - Room.Min }))
             .Save(Path.Combine(folder, "mics.csv"));
-        TruthFile.Write(Path.Combine(folder, "truth.csv"), [.. Truth.Select(point => point with { Position = point.Position - Room.Min })]);
+        TruthFile.Write(
+            Path.Combine(folder, "truth.csv"), [.. Truth.Select(point => point with { Position = point.Position - Room.Min })]);
         File.WriteAllText(Path.Combine(folder, "room.txt"), $"{ShoeboxRoom.Describe(Room)}\n");
         if (SourceAudio is not null)
         {

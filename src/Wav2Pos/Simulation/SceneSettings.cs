@@ -39,7 +39,9 @@ public sealed record SceneSettings
     /// <summary>The length of the audio, from 0.1 to 600 s.</summary>
     public double Seconds { get; init; } = 8;
 
-    /// <summary>One room for every scene. If null, sizes are drawn, and grown to hold any given <see cref="Microphones"/>.</summary>
+    /// <summary>
+    /// One room for every scene. If null, sizes are drawn, and grown to hold any given <see cref="Microphones"/>.
+    /// </summary>
     public Box? Room { get; init; }
 
     /// <summary>The width of a random room, and separately its depth, from 1 to 200 m.</summary>
@@ -51,10 +53,14 @@ public sealed record SceneSettings
     /// <summary>The reverberation time by Sabine's formula, up to 5 s. Only times that the room can have are drawn.</summary>
     public Interval T60Seconds { get; init; } = new(0.3, 0.6);
 
-    /// <summary>How far each wall's absorption may lie from the mean that the T60 asks for, as a share of it from 0 to 0.9.</summary>
+    /// <summary>
+    /// How far each wall's absorption may lie from the mean that the T60 asks for, as a share of it from 0 to 0.9.
+    /// </summary>
     public double AbsorptionSpread { get; init; } = 0.4;
 
-    /// <summary>Replaces the T60 and the spread. <c>new WallAbsorption(1)</c> is open air, where the room only bounds the scene.</summary>
+    /// <summary>
+    /// Replaces the T60 and the spread. <c>new WallAbsorption(1)</c> is open air, where the room only bounds the scene.
+    /// </summary>
     public WallAbsorption? Absorption { get; init; }
 
     /// <summary>How much faster high frequencies decay than low ones: 0.3 is 30 % more decibels at each reflection.</summary>
@@ -93,7 +99,9 @@ public sealed record SceneSettings
     /// <summary>From 0, omnidirectional, to 1, where high frequencies are 26 dB weaker behind the source.</summary>
     public Interval Directivity { get; init; } = new(0.3, 1);
 
-    /// <summary>The power of the reverberant sound while it is active, over that of the noise, averaged over microphones.</summary>
+    /// <summary>
+    /// The power of the reverberant sound while it is active, over that of the noise, averaged over microphones.
+    /// </summary>
     public Interval SnrDb { get; init; } = new(10, 25);
 
     /// <summary>The noise's power falls as 1 / f to this power: 0 is white, 1 pink and 2 brown.</summary>

@@ -24,7 +24,8 @@ public static class SceneSimulator
         var chain = new RecordingChain(settings, microphones.Length, random.Fork());
         chain.Obstruct(renderer);
 
-        int length = (int)Math.Round(settings.Seconds * Acoustics.SampleRate), sourceCount = settings.SourceCount.DrawWhole(random);
+        int length = (int)Math.Round(settings.Seconds * Acoustics.SampleRate);
+        int sourceCount = settings.SourceCount.DrawWhole(random);
         var script = Script.Draw(sounds, sourceCount, settings.TakeTurns, renderer.MemorySamples, length, random.Fork());
         var motion = new MotionPlan(settings, room.Bounds, microphones, (double)script.PreRoll / Acoustics.SampleRate);
         Emitter[] emitters = [.. script.Signals.Select(_ => motion.Draw(random.Fork()))];
@@ -34,7 +35,8 @@ public static class SceneSimulator
             renderer.Add(audio, emitter, signal, script.PreRoll, cancellation);
         }
 
-        double snrDb = settings.SnrDb.Draw(random), soundPower = audio.Average(channel => Levels.Power(channel)) / script.ActiveShare;
+        double snrDb = settings.SnrDb.Draw(random);
+        double soundPower = audio.Average(channel => Levels.Power(channel)) / script.ActiveShare;
         float[][]? clean = settings.KeepCleanAudio ? [.. audio.Select(channel => channel.ToArray())] : null;
         new BackgroundNoise(settings, room, microphones, renderer, random.Fork())
             .AddTo(audio, soundPower / Math.Pow(10, snrDb / 10), cancellation);

@@ -65,7 +65,8 @@ public sealed class ShoeboxRoom
     /// <param name="cancellation">Stops the work, which grows with the cube of the length.</param>
     /// <exception cref="InputException">A value is out of range.</exception>
     public float[][] ImpulseResponses(
-        Point3 source, IReadOnlyList<Point3> microphones, double seconds, int maxOrder = MaxOrder, CancellationToken cancellation = default)
+        Point3 source, IReadOnlyList<Point3> microphones, double seconds, int maxOrder = MaxOrder,
+        CancellationToken cancellation = default)
     {
         ((Interval)seconds).Require("length of a response", 0.001, MaxResponseSeconds, "s");
         ((Interval)maxOrder).Require("order of reflections", 0, MaxOrder);

@@ -45,7 +45,9 @@ public sealed class SoundLibrary
     /// </summary>
     public IReadOnlyList<string> Speakers => files?.Speakers ?? [];
 
-    /// <summary>Every WAV and FLAC file under a folder, or one file. Files are read when first drawn, and up to 256 MB are kept.</summary>
+    /// <summary>
+    /// Every WAV and FLAC file under a folder, or one file. Files are read when first drawn, and up to 256 MB are kept.
+    /// </summary>
     /// <exception cref="InputException">There is no such file.</exception>
     public static SoundLibrary FromFolder(string path) => new(path, SoundFiles.Find(path));
 
@@ -73,9 +75,9 @@ public sealed class SoundLibrary
         string[] wanted = [.. speakers.Distinct()], unknown = [.. wanted.Except(Speakers)];
         if (files is null || wanted.Length == 0 || unknown.Length > 0)
         {
-            string problem = unknown.Length > 0 ? $"has no speaker {string.Join(", ", unknown)}" : "would be left with no speaker";
-            string examples = Speakers.Count > 0 ? $"Its speakers include {string.Join(", ", Speakers.Take(8))}" : "Only files have speakers";
-            throw new InputException($"'{name}' {problem}. {examples}.");
+            string problem = unknown.Length > 0 ? $"has no speaker {string.Join(", ", unknown)}" : "would have no speaker left";
+            string fix = files is null ? "Only files have speakers" : $"Its own include {string.Join(", ", Speakers.Take(8))}";
+            throw new InputException($"'{name}' {problem}. {fix}.");
         }
 
         return new SoundLibrary(name, files.Only(wanted));
@@ -92,7 +94,9 @@ public sealed class SoundLibrary
             return (Array.Find(parts, part => (ticket -= part.Weight) < 0).Library ?? parts[^1].Library).Draw(random, count);
         });
 
-    /// <summary>The same sounds, each played at a random speed and with a random tilt, to stretch a small corpus in training.</summary>
+    /// <summary>
+    /// The same sounds, each played at a random speed and with a random tilt, to stretch a small corpus in training.
+    /// </summary>
     internal SoundLibrary Augmented() => new(name, (random, count) => Augmentation.Draw(this, random, count));
 
     /// <summary>A new array holding a random stretch of sound at 16 kHz, from a recording whose mean power is 1.</summary>

@@ -1,6 +1,8 @@
 namespace Wav2Pos.Simulation;
 
-/// <summary>The share of energy that each face of a room absorbs at a reflection: above 0, and 1 for a face that is open.</summary>
+/// <summary>
+/// The share of energy that each face of a room absorbs at a reflection: above 0, and 1 for a face that is open.
+/// </summary>
 /// <param name="Left">The wall at the least x.</param>
 /// <param name="Right">The wall at the greatest x.</param>
 /// <param name="Front">The wall at the least y.</param>

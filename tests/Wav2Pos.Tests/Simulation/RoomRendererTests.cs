@@ -25,13 +25,15 @@ public sealed class RoomRendererTests
         float[] tone = [.. Enumerable.Range(-Rate, Length + (2 * Rate)).Select(n => (float)double.SinPi(2 * hz * n / Rate))];
 
         var heard = new float[Length];
-        new RoomRenderer(room, [microphone], 0, new Random(1)).Add([heard], Line(start, velocity, 10), tone, preRoll: Rate, Token);
+        new RoomRenderer(room, [microphone], 0, new Random(1))
+            .Add([heard], Line(start, velocity, 10), tone, preRoll: Rate, Token);
 
         float[] expected = [.. Enumerable.Range(0, Length).Select(n =>
         {
             // The travel time solves |ray + velocity * time| = c * time.
             Point3 ray = microphone - (start + (velocity * n / Rate));
-            double a = (343 * 343) - (speed * speed), b = ray.Dot(velocity), travel = (b + Math.Sqrt((b * b) + (a * ray.Dot(ray)))) / a;
+            double a = (343 * 343) - (speed * speed), b = ray.Dot(velocity);
+            double travel = (b + Math.Sqrt((b * b) + (a * ray.Dot(ray)))) / a;
             return (float)(double.SinPi(2 * hz * (((double)n / Rate) - travel)) / (343 * travel));
         })];
         Assert.InRange(Measure.EnergyDb(Measure.Difference(heard, expected)) - Measure.EnergyDb(expected), -200, errorDb);
@@ -55,10 +57,9 @@ public sealed class RoomRendererTests
         // The exact images are all positive, and pile up at 0 Hz in a way that no real room does.
         Array.ForEach([.. fast, .. exact], response => Biquad.HighPass(150).Apply(response));
         double[] exactFigures = Figures(exact), fastFigures = Figures(fast);
-        TestContext.Current.TestOutputHelper!.WriteLine(string.Join(", ", exactFigures.Zip(fastFigures, (a, b) => $"{a:0.000} / {b:0.000}")));
-        Assert.Equal(exactFigures[0], fastFigures[0], 0.5);
-        Assert.Equal(exactFigures[1], fastFigures[1], 1.5);
-        Assert.Equal(exactFigures[2], fastFigures[2], 0.15 * exactFigures[2]);
+        Assert.Equal(exactFigures[0], fastFigures[0], 0.25);
+        Assert.Equal(exactFigures[1], fastFigures[1], 1.0);
+        Assert.Equal(exactFigures[2], fastFigures[2], 0.05 * exactFigures[2]);
         Assert.All(fast.Zip(exact), (pair, m) =>
             Assert.InRange(Measure.Correlation(pair.First[..Direct(m, 80)], pair.Second[..Direct(m, 80)]), 0.95, 1.001));
 
@@ -67,7 +68,8 @@ public sealed class RoomRendererTests
         // The direct-to-reverberant ratio, the level after 50 ms, and the T60.
         double[] Figures(float[][] responses) =>
         [
-            responses.Select((h, m) => Measure.EnergyDb(h.AsSpan(..Direct(m, 16))) - Measure.EnergyDb(h.AsSpan(Direct(m, 16)))).Average(),
+            responses.Select((h, m) => Measure.EnergyDb(h.AsSpan(..Direct(m, 16))) - Measure.EnergyDb(h.AsSpan(Direct(m, 16))))
+                .Average(),
             responses.Select((h, m) => Measure.EnergyDb(h.AsSpan(Direct(m, 800)))).Average(),
             responses.Average(h => Decay.T60Seconds(h)),
         ];
@@ -82,7 +84,8 @@ public sealed class RoomRendererTests
         float[][] responses = renderer.ImpulseResponses(new Point3(3, 2.2, 1.6), 3);
 
         Assert.InRange(T60At(5000) / T60At(400), 0.6, 0.85);
-        Assert.InRange(Measure.Correlation(Measure.Band(responses[0], 400)[1600..], Measure.Band(responses[1], 400)[1600..]), 0.9, 1);
+        Assert.InRange(
+            Measure.Correlation(Measure.Band(responses[0], 400)[1600..], Measure.Band(responses[1], 400)[1600..]), 0.9, 1);
         Assert.InRange(Measure.Correlation(responses[0][1600..], responses[2][1600..]), -0.15, 0.15);
 
         double T60At(double hz) => responses.Average(response => Decay.T60Seconds(Measure.Band(response, hz)));

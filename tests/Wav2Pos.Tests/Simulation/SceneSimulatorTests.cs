@@ -71,7 +71,8 @@ public sealed class SceneSimulatorTests
         Assert.Equal(12, Measure.EnergyDb(clean) - Measure.EnergyDb(noise), 0.2);
 
         // Two octaves up, a band of white noise holds 6 dB more.
-        Assert.Equal(6 * (1 - colour), Measure.EnergyDb(Measure.Band(noise, 2000)) - Measure.EnergyDb(Measure.Band(noise, 500)), 1.5);
+        Assert.Equal(
+            6 * (1 - colour), Measure.EnergyDb(Measure.Band(noise, 2000)) - Measure.EnergyDb(Measure.Band(noise, 500)), 1.5);
     }
 
     [Fact]
@@ -80,13 +81,18 @@ public sealed class SceneSimulatorTests
         var random = new Random(6);
         for (int seed = 0; seed < 24; seed++)
         {
-            double side = random.LogUniform(3, 100);
-            Scene scene = Simulate(
-                Short with { Seconds = 3, RoomSideMetres = side, T60Seconds = new(0.05, 0.7), SpeedMetresPerSecond = 2, Layout = (MicrophoneLayout)(seed % 4) },
-                (SyntheticSound)(seed % 7),
-                seed);
+            SceneSettings settings = Short with
+            {
+                Seconds = 3,
+                RoomSideMetres = random.LogUniform(3, 100),
+                T60Seconds = new(0.05, 0.7),
+                SpeedMetresPerSecond = 2,
+                Layout = (MicrophoneLayout)(seed % 4),
+            };
+            Scene scene = Simulate(settings, (SyntheticSound)(seed % 7), seed);
 
-            Point3[] path = [.. scene.Truth.Select(point => point.Position)], velocities = [.. path.Skip(1).Zip(path, (b, a) => (b - a) / 0.02)];
+            Point3[] path = [.. scene.Truth.Select(point => point.Position)];
+            Point3[] velocities = [.. path.Skip(1).Zip(path, (b, a) => (b - a) / 0.02)];
             Assert.All(path.Concat(scene.TruePositions), point => Assert.True(scene.Room.Contains(point)));
             Assert.All(path, point => Assert.InRange(point.Z, 0.5, 1.9));
             Assert.InRange(velocities.Max(velocity => velocity.Length), 1.5, 2.02);
@@ -102,7 +108,8 @@ public sealed class SceneSimulatorTests
         Scene scene = Simulate(Short with { SpeedMetresPerSecond = 0 }, SyntheticSound.Tone);
 
         Assert.Single(scene.Truth.Select(point => point.Position).Distinct());
-        Assert.All(scene.CleanAudio!, channel => Assert.Equal(Measure.EnergyDb(channel.AsSpan(8000, 400)), Measure.EnergyDb(channel.AsSpan(0, 400)), 0.5));
+        Assert.All(scene.CleanAudio!, channel =>
+            Assert.Equal(Measure.EnergyDb(channel.AsSpan(8000, 400)), Measure.EnergyDb(channel.AsSpan(0, 400)), 0.5));
         Assert.InRange(scene.MeasuredT60Seconds / scene.NominalT60Seconds, 0.7, 1.6);
     }
 
@@ -113,26 +120,32 @@ public sealed class SceneSimulatorTests
 
         Assert.Equal(6, scene.Audio.Length);
         Assert.All(scene.Microphones, (microphone, face) =>
-            Assert.Equal((face % 2 == 0 ? scene.Room.Min : scene.Room.Max)[face / 2], microphone.Position!.Value[face / 2], 0.051));
+            Assert.Equal(
+                (face % 2 == 0 ? scene.Room.Min : scene.Room.Max)[face / 2], microphone.Position!.Value[face / 2], 0.051));
     }
 
     [Fact]
     public void Stated_positions_are_off_by_the_deviation_asked_for()
     {
-        Scene scene = Simulate(Short with { Seconds = 0.1, MicrophoneCount = 64, PositionErrorMetres = 0.02, Layout = MicrophoneLayout.Scattered });
+        Scene scene = Simulate(
+            Short with { Seconds = 0.1, MicrophoneCount = 64, PositionErrorMetres = 0.02, Layout = MicrophoneLayout.Scattered });
 
-        double meanSquare = scene.Microphones.Zip(scene.TruePositions, (stated, real) => Math.Pow(real.DistanceTo(stated.Position!.Value), 2)).Average();
+        double meanSquare = scene.Microphones.Zip(scene.TruePositions, (stated, real) =>
+            Math.Pow(real.DistanceTo(stated.Position!.Value), 2)).Average();
         Assert.Equal(0.02, Math.Sqrt(meanSquare / 3), 0.003);
     }
 
     [Fact]
     public void Sources_that_take_turns_overlap_only_at_the_handover()
     {
-        Scene scene = Simulate(Short with { Seconds = 8, MicrophoneCount = 1, SourceCount = 2, TakeTurns = true }, SyntheticSound.Machine);
+        Scene scene =
+            Simulate(Short with { Seconds = 8, MicrophoneCount = 1, SourceCount = 2, TakeTurns = true }, SyntheticSound.Machine);
 
         Assert.Null(scene.SourceAudio);
-        Assert.All(scene.Truth.GroupBy(point => point.Source), source => Assert.InRange(source.Count(point => point.Active), 80, 320));
-        Assert.InRange(scene.Truth.GroupBy(point => point.TimeSeconds).Count(instant => instant.All(point => point.Active)), 0, 25);
+        Assert.All(scene.Truth.GroupBy(point => point.Source), source =>
+            Assert.InRange(source.Count(point => point.Active), 80, 320));
+        Assert.InRange(scene.Truth.GroupBy(point => point.TimeSeconds)
+            .Count(instant => instant.All(point => point.Active)), 0, 25);
     }
 
     [Fact]
@@ -163,14 +176,16 @@ public sealed class SceneSimulatorTests
         Assert.Equal(CountAbove(sound, 0.9 * Levels.Gain(-12)), CountAbove(clipped, 0.8999), 10.0);
         Assert.All(sound.Audio.Zip(coloured.Audio, Measure.Correlation), likeness => Assert.InRange(likeness, 0.2, 0.999));
 
-        static int CountAbove(Scene scene, double level) => scene.Audio.Sum(channel => channel.Count(sample => Math.Abs(sample) > level));
+        static int CountAbove(Scene scene, double level) =>
+            scene.Audio.Sum(channel => channel.Count(sample => Math.Abs(sample) > level));
     }
 
     [Fact]
     public void A_source_that_faces_away_sounds_duller()
     {
         SceneSettings open = Short with { Absorption = new WallAbsorption(1), MicrophoneCount = 1 };
-        Scene omni = Simulate(open with { Directivity = 0 }), away = Simulate(open with { Directivity = 1, Faults = new() { FacingAway = true } });
+        Scene omni = Simulate(open with { Directivity = 0 });
+        Scene away = Simulate(open with { Directivity = 1, Faults = new() { FacingAway = true } });
 
         Assert.InRange(BrightnessDb(away) - BrightnessDb(omni), -25, -4);
 

@@ -50,7 +50,8 @@ public sealed class ShoeboxRoomTests
         walls[face] = 0.36;
         Point3 corner = new(-20, 7, 3), source = new(1, 2, 1.5), microphone = new(3.3, 4.1, 0.7);
         var room = new ShoeboxRoom(
-            new Box(corner, corner + new Point3(5, 6, 3)), new WallAbsorption(walls[0], walls[1], walls[2], walls[3], walls[4], walls[5]));
+            new Box(corner, corner + new Point3(5, 6, 3)),
+            new WallAbsorption(walls[0], walls[1], walls[2], walls[3], walls[4], walls[5]));
 
         float[] response = room.ImpulseResponses(corner + source, [corner + microphone], 0.05, cancellation: Token)[0];
 
@@ -84,6 +85,7 @@ public sealed class ShoeboxRoomTests
         var room = ShoeboxRoom.FromT60(Box.Room(4, 4, 3), 0.3);
 
         Assert.Throws<InputException>(() => room.ImpulseResponses(new(1, 1, 1), [new(5, 1, 1)], 0.1, cancellation: Token));
-        Assert.Throws<InputException>(() => room.ImpulseResponses(new(double.NaN, 1, 1), [new(2, 1, 1)], 0.1, cancellation: Token));
+        Assert.Throws<InputException>(() =>
+            room.ImpulseResponses(new(double.NaN, 1, 1), [new(2, 1, 1)], 0.1, cancellation: Token));
     }
 }

@@ -16,7 +16,9 @@ internal static class Decay
         return Array.ConvertAll(curve, left => 10 * Math.Log10(left / energy));
     }
 
-    /// <summary>From a straight line fitted to the curve between -5 and -25 dB. 0 where nothing decays through that range.</summary>
+    /// <summary>
+    /// From a straight line fitted to the curve between -5 and -25 dB. 0 where nothing decays through that range.
+    /// </summary>
     public static double T60Seconds(ReadOnlySpan<float> response)
     {
         double[] levels = Array.FindAll(CurveDb(response), level => level is <= -5 and >= -25);

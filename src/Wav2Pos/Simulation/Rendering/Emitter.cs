@@ -6,7 +6,7 @@ namespace Wav2Pos.Simulation.Rendering;
 internal readonly record struct Pose(Point3 Position, Point3 Facing);
 
 /// <summary>A source's body: how it moves, and how it radiates.</summary>
-/// <param name="Poses">One every <see cref="StepSeconds"/>. The first and last hold for ever, so one pose is a source at rest.</param>
+/// <param name="Poses">One every <see cref="StepSeconds"/>. The ends hold for ever, so one pose is a source at rest.</param>
 /// <param name="StartSeconds">The time of the first pose.</param>
 /// <param name="BassShadow">The share of the amplitude that low frequencies lose straight behind the source.</param>
 /// <param name="TrebleShadow">The same for high frequencies.</param>

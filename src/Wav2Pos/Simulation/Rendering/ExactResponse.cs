@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -15,14 +16,18 @@ internal static class ExactResponse
     private const int HalfWidth = 40, Terms = 8;
 
     /// <summary>[tap, power], last tap first.</summary>
-    private static readonly float[] Kernel = [.. Enumerable.Reverse(FractionalDelay.Taps(HalfWidth, Terms)).SelectMany(tap => tap)];
+    private static readonly float[] Kernel =
+        [.. Enumerable.Reverse(FractionalDelay.Polynomials(HalfWidth, Terms)).SelectMany(tap => tap)];
 
-    public static float[] Compute(ShoeboxRoom room, Point3 source, Point3 microphone, int length, int maxOrder, CancellationToken cancellation)
+    public static float[] Compute(
+        ShoeboxRoom room, Point3 source, Point3 microphone, int length, int maxOrder, CancellationToken cancellation)
     {
         double samplesPerMetre = Acoustics.SampleRate / room.SpeedOfSound, reach = (length + HalfWidth - 1) / samplesPerMetre;
         Leg[] xs = Legs(0), ys = Legs(1), zs = Legs(2);
-        var slots = new float[(length + (2 * HalfWidth)) * Terms];
-        Span<Vector256<float>> fromZero = MemoryMarshal.Cast<float, Vector256<float>>(slots.AsSpan())[HalfWidth..];
+        using IMemoryOwner<float> memory = MemoryPool<float>.Shared.Rent((length + (2 * HalfWidth)) * Terms);
+        Span<float> slots = memory.Memory.Span;
+        slots.Clear();
+        Span<Vector256<float>> fromZero = MemoryMarshal.Cast<float, Vector256<float>>(slots)[HalfWidth..];
         foreach (Leg x in xs)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -36,7 +41,7 @@ internal static class ExactResponse
         var response = new float[length];
         for (int n = 0; n < length; n++)
         {
-            response[n] = TensorPrimitives.Dot(slots.AsSpan(n * Terms, Kernel.Length), Kernel);
+            response[n] = TensorPrimitives.Dot(slots.Slice(n * Terms, Kernel.Length), Kernel);
         }
 
         return response;
@@ -55,7 +60,8 @@ internal static class ExactResponse
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddColumn(Span<Vector256<float>> slots, Leg xy, Leg[] zs, int maxOrder, double reachSquared, double samplesPerMetre)
+    private static void AddColumn(
+        Span<Vector256<float>> slots, Leg xy, Leg[] zs, int maxOrder, double reachSquared, double samplesPerMetre)
     {
         foreach (Leg z in zs)
         {
@@ -68,11 +74,20 @@ internal static class ExactResponse
             if (squared <= reachSquared)
             {
                 double metres = Math.Sqrt(squared), delay = metres * samplesPerMetre, whole = Math.Round(delay);
-                float f = (float)(delay - whole), f2 = f * f;
-                Vector128<float> low = Vector128.Create(1, f, f2, f2 * f) * (float)(xy.Gain * z.Gain / metres);
-                slots[double.ConvertToIntegerNative<int>(whole)] += Vector256.Create(low, low * (f2 * f2));
+                float amplitude = (float)(xy.Gain * z.Gain) / (float)metres;
+                slots[double.ConvertToIntegerNative<int>(whole)] += Powers((float)(delay - whole)) * amplitude;
             }
         }
+    }
+
+    /// <summary>x⁰ to x⁷: each lane multiplies those of x, x² and x⁴ that the bits of its index select.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Powers(float x)
+    {
+        Vector256<float> one = Vector256<float>.One, first = Vector256.Create(x), second = first * first;
+        return Vector256.ConditionalSelect(Vector256.Create(0, -1, 0, -1, 0, -1, 0, -1).AsSingle(), first, one)
+            * Vector256.ConditionalSelect(Vector256.Create(0, 0, -1, -1, 0, 0, -1, -1).AsSingle(), second, one)
+            * Vector256.ConditionalSelect(Vector256.Create(0, 0, 0, 0, -1, -1, -1, -1).AsSingle(), second * second, one);
     }
 
     /// <summary>What one axis adds to a path: reflections, squared metres and a factor of amplitude.</summary>

@@ -1,17 +1,19 @@
 namespace Wav2Pos.Simulation.Rendering;
 
-/// <summary>
-/// A Hann-windowed sinc whose every tap is a polynomial in the fraction of a sample (Farrow's structure). The long filter
-/// then runs once per power of the fraction, however many paths share it, and a path costs only a polynomial.
-/// </summary>
+/// <summary>Filters that read between samples. Each has 2 halfWidth + 1 taps of a Hann-windowed sinc.</summary>
 internal static class FractionalDelay
 {
-    /// <summary>The fit holds past half a sample, so that a vector of samples whose delay drifts can share one whole part.</summary>
-    private const double MaxFraction = 0.625;
+    /// <summary>
+    /// [phase][tap]: correlating with one reads phase / <paramref name="phases"/> of a sample past the middle tap.
+    /// </summary>
+    public static float[][] Bank(int halfWidth, int phases) =>
+        [.. Enumerable.Range(0, phases).Select(phase => Enumerable.Range(-halfWidth, (2 * halfWidth) + 1)
+            .Select(tap => (float)WindowedSinc(tap - ((double)phase / phases), halfWidth)).ToArray())];
 
-    /// <summary>Returns [2 halfWidth + 1, terms]: the coefficients of sinc(tap - halfWidth - fraction), lowest power first.</summary>
-    /// <remarks>The fit errs most at 8 kHz: by -53 dB with 6 terms, and by -88 dB with 8.</remarks>
-    public static float[][] Taps(int halfWidth, int terms) =>
+    /// <summary>
+    /// [tap][power]: each tap as a polynomial in a fraction from -0.5 to 0.5, which is Farrow's structure.
+    /// </summary>
+    public static float[][] Polynomials(int halfWidth, int terms) =>
         [.. Enumerable.Range(-halfWidth, (2 * halfWidth) + 1).Select(tap => Fit(x => WindowedSinc(tap - x, halfWidth), terms))];
 
     public static double WindowedSinc(double samples, int halfWidth) =>
@@ -22,7 +24,7 @@ internal static class FractionalDelay
     /// <summary>The polynomial through Chebyshev's nodes, by Newton's divided differences.</summary>
     private static float[] Fit(Func<double, double> function, int terms)
     {
-        double[] nodes = [.. Enumerable.Range(0, terms).Select(i => MaxFraction * double.CosPi((i + 0.5) / terms))];
+        double[] nodes = [.. Enumerable.Range(0, terms).Select(i => 0.5 * double.CosPi((i + 0.5) / terms))];
         double[] c = [.. nodes.Select(function)];
         for (int step = 1; step < terms; step++)
         {

@@ -22,7 +22,8 @@ internal readonly record struct ImageSource(Point3 Offset, Point3 Flip, double G
     {
         int first = (Math.Abs(cell) + 1) / 2, second = Math.Abs(cell) / 2;
         (int nearHits, int farHits) = cell < 0 ? (first, second) : (second, first);
-        double gain = Math.Sqrt(Math.Pow(1 - room.Absorption[2 * axis], nearHits) * Math.Pow(1 - room.Absorption[(2 * axis) + 1], farHits));
+        double gain =
+            Math.Sqrt(Math.Pow(1 - room.Absorption[2 * axis], nearHits) * Math.Pow(1 - room.Absorption[(2 * axis) + 1], farHits));
         double min = room.Bounds.Min[axis], max = room.Bounds.Max[axis], shift = cell * (max - min);
         return cell % 2 == 0 ? (shift, 1, gain) : (shift + min + max, -1, gain);
     }

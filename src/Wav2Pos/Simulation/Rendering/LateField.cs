@@ -10,6 +10,7 @@ namespace Wav2Pos.Simulation.Rendering;
 internal sealed class LateField
 {
     private const int Probes = 2048;
+    private const double MaxTailSeconds = 8;
     private const double GoldenAngle = 2.399963229728653, PlasticRatio = 0.7548776662466927;
 
     /// <summary>The end of the tail that holds less than this share of its energy is left out.</summary>
@@ -55,12 +56,26 @@ internal sealed class LateField
         int Cell(double metres, int axis) => (int)Math.Round(metres / size[axis]);
     }
 
-    /// <summary>No path that matters is longer. The real decay is up to twice as slow as the nominal one.</summary>
-    public static double ReachMetres(ShoeboxRoom room) =>
-        room.NominalT60Seconds == 0 ? room.Bounds.Size.Length
-        : Math.Max(1.6 * room.NominalT60Seconds * room.SpeedOfSound, 4 * room.Bounds.Size.Length);
+    /// <summary>No path that matters is longer.</summary>
+    public static double ReachMetres(ShoeboxRoom room)
+    {
+        if (room.NominalT60Seconds == 0)
+        {
+            return room.Bounds.Size.Length;
+        }
 
-    /// <summary>Cuts the tail into at most <paramref name="count"/> slices of time, and draws one image to speak for each.</summary>
+        // The real decay is slower than Sabine's, and far slower where sound flutters between two hard walls.
+        double flutterSeconds = Enumerable.Range(0, 3).Max(axis => 25 / LossDbPerMetre(axis)) / room.SpeedOfSound;
+        double seconds = Math.Min(Math.Max(1.6 * room.NominalT60Seconds, flutterSeconds), MaxTailSeconds);
+        return Math.Max(seconds * room.SpeedOfSound, 4 * room.Bounds.Size.Length);
+
+        double LossDbPerMetre(int axis) =>
+            -5 * Math.Log10((1 - room.Absorption[2 * axis]) * (1 - room.Absorption[(2 * axis) + 1])) / room.Bounds.Size[axis];
+    }
+
+    /// <summary>
+    /// Cuts the tail into at most <paramref name="count"/> slices of time, and draws one image to speak for each.
+    /// </summary>
     /// <returns>Images, each with the factor on its amplitude that gives it its slice's energy, and a random sign.</returns>
     public IEnumerable<(ImageSource Image, double Weight)> Draw(int count, Random random)
     {

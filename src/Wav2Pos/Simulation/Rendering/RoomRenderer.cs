@@ -10,11 +10,13 @@ internal sealed class RoomRenderer
 {
     private const int EarlyOrder = 3, LatePaths = 56;
 
-    /// <summary>Samples between exact solutions of a path. A straight line over 16 ms errs by under 0.3 mm at walking pace.</summary>
+    /// <summary>
+    /// Samples between exact solutions of a path. A straight line over 16 ms errs by under 0.3 mm at walking pace.
+    /// </summary>
     private const int DirectStep = 16, ReflectionStep = 256;
 
     /// <summary>A block stays in the cache while its paths are summed. A segment bounds the memory of the delay lines.</summary>
-    private const int Block = 2048, Segment = 64 * Block;
+    private const int Block = 1024, Segment = 128 * Block;
 
     /// <summary>Microphones closer than this hear the same late images, which gives them a diffuse field's coherence.</summary>
     private const double CoherentMetres = 0.2;
@@ -93,16 +95,19 @@ internal sealed class RoomRenderer
                select image;
     }
 
-    private void Add(float[][] audio, SoundPath[][] paths, Emitter emitter, float[] signal, int preRoll, CancellationToken cancellation)
+    private void Add(
+        float[][] audio, SoundPath[][] paths, Emitter emitter, float[] signal, int preRoll, CancellationToken cancellation)
     {
         int length = audio[0].Length;
-        double farthest = paths.SelectMany(own => own).Max(path => path.Target.DistanceTo(room.Bounds.Centre)) + (room.Bounds.Size.Length / 2);
+        double farthest =
+            paths.SelectMany(own => own).Max(path => path.Target.DistanceTo(room.Bounds.Centre)) + (room.Bounds.Size.Length / 2);
         Arrival[][] arrivals = [.. audio.Select((_, m) => Array.ConvertAll(paths[m], path => FirstArrival(path, emitter, m)))];
         var sum = new float[Block];
         for (int segment = 0; segment < length; segment += Segment)
         {
             int end = Math.Min(segment + Segment, length);
-            using var line = new DelayLine(signal, preRoll + segment - (int)(farthest * samplesPerMetre), preRoll + end + ReflectionStep);
+            using var line =
+                new DelayLine(signal, preRoll + segment - (int)(farthest * samplesPerMetre), preRoll + end + ReflectionStep);
             for (int block = segment; block < end; block += Block)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -111,12 +116,13 @@ internal sealed class RoomRenderer
                     Array.Clear(sum);
                     for (int p = 0; p < paths[m].Length; p++)
                     {
-                        int step = p == 0 && paths == early ? DirectStep : ReflectionStep;
+                        bool direct = p == 0 && paths == early;
+                        int step = direct ? DirectStep : ReflectionStep;
                         ref Arrival now = ref arrivals[m][p];
                         for (int n = block; n < Math.Min(block + Block, end); n += step)
                         {
                             Arrival next = paths[m][p].At(emitter, microphones[m], samplesPerMetre, n + step, now.DelaySamples);
-                            line.AddTo(sum.AsSpan(n - block, step), preRoll + n, now, next);
+                            line.AddTo(sum.AsSpan(n - block, step), preRoll + n, now, next, cubic: direct);
                             now = next;
                         }
                     }

@@ -9,18 +9,16 @@ internal static class Augmentation
     private const int HalfWidth = 8, Phases = 512;
 
     /// <summary>[phase][tap]. Speeding up folds the top of the band back, which is as good a sound as any.</summary>
-    private static readonly float[][] Kernels =
-        [.. Enumerable.Range(0, Phases).Select(phase => Enumerable.Range(1 - HalfWidth, 2 * HalfWidth)
-            .Select(tap => (float)FractionalDelay.WindowedSinc(tap - ((double)phase / Phases), HalfWidth)).ToArray())];
+    private static readonly float[][] Kernels = FractionalDelay.Bank(HalfWidth, Phases);
 
     public static float[] Draw(SoundLibrary library, Random random, int sampleCount)
     {
         double speed = random.LogUniform(0.8, 1.25);
-        float[] original = library.Draw(random, (int)(sampleCount * speed) + (2 * HalfWidth)), sound = new float[sampleCount];
+        float[] original = library.Draw(random, (int)(sampleCount * speed) + Kernels[0].Length), sound = new float[sampleCount];
         for (int n = 0; n < sound.Length; n++)
         {
             (long whole, long phase) = Math.DivRem((long)(n * speed * Phases), Phases);
-            sound[n] = TensorPrimitives.Dot(original.AsSpan((int)whole, 2 * HalfWidth), Kernels[phase]);
+            sound[n] = TensorPrimitives.Dot(original.AsSpan((int)whole, Kernels[0].Length), Kernels[phase]);
         }
 
         Filters.Tilt(sound, random.Uniform(-0.7, 0.7));

@@ -17,7 +17,8 @@ internal sealed partial class SoundFiles
     private SoundFiles((string Path, string Speaker)[] files)
     {
         this.files = files;
-        bySpeaker = files.GroupBy(file => file.Speaker, file => file.Path).ToDictionary(group => group.Key, group => group.ToArray());
+        bySpeaker =
+            files.GroupBy(file => file.Speaker, file => file.Path).ToDictionary(group => group.Key, group => group.ToArray());
         Speakers = [.. bySpeaker.Keys.Order(StringComparer.Ordinal)];
     }
 
@@ -25,8 +26,9 @@ internal sealed partial class SoundFiles
 
     public static SoundFiles Find(string path)
     {
+        var everywhere = new EnumerationOptions { RecurseSubdirectories = true };
         string[] found = File.Exists(path) ? [path]
-            : Directory.Exists(path) ? [.. Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true }).Where(AudioFiles.IsAudio)]
+            : Directory.Exists(path) ? [.. Directory.EnumerateFiles(path, "*", everywhere).Where(AudioFiles.IsAudio)]
             : throw new InputException($"There is no folder or file '{path}' to take sounds from. Check the path.");
         if (found.Length == 0)
         {
@@ -34,11 +36,13 @@ internal sealed partial class SoundFiles
         }
 
         // File systems list in any order, and a seed must mean the same everywhere.
-        return new SoundFiles([.. found.OrderBy(file => file.Replace('\\', '/'), StringComparer.Ordinal).Select(file => (file, Speaker(file)))]);
+        return new SoundFiles(
+            [.. found.OrderBy(file => file.Replace('\\', '/'), StringComparer.Ordinal).Select(file => (file, Speaker(file)))]);
 
         string Speaker(string file)
         {
-            string name = Path.GetFileNameWithoutExtension(file), folder = Path.GetDirectoryName(Path.GetRelativePath(path, file)) ?? "";
+            string name = Path.GetFileNameWithoutExtension(file);
+            string folder = Path.GetDirectoryName(Path.GetRelativePath(path, file)) ?? "";
             return LibriSpeechName().Match(name) is { Success: true } match ? match.Groups[1].Value
                 : folder.Length > 0 ? folder.Replace('\\', '/') : name;
         }
@@ -84,7 +88,8 @@ internal sealed partial class SoundFiles
 
         // A DC offset would count as sound, and the filter leaves a trace in silence that must not be amplified.
         Levels.ToUnitPower(Levels.Peak(sound) > 0 ? Biquad.HighPass(20).Apply(sound) : sound);
-        if ((cache.IsEmpty || Interlocked.Read(ref cachedSamples) + sound.Length <= MaxCachedSamples) && cache.TryAdd(path, sound))
+        if ((cache.IsEmpty || Interlocked.Read(ref cachedSamples) + sound.Length <= MaxCachedSamples)
+            && cache.TryAdd(path, sound))
         {
             Interlocked.Add(ref cachedSamples, sound.Length);
         }

@@ -64,8 +64,9 @@ internal sealed class SpeechSynthesiser
 
     private void Fricative()
     {
-        float[] hiss = Biquad.BandPass(random.Uniform(2500, 6500), random.Uniform(0.7, 2.5)).Apply(random.WhiteNoise(Samples(0.05, 0.12)));
-        Say(hiss, random.Uniform(-18, -7), attackSeconds: 0.02, releaseSeconds: 0.02);
+        float[] hiss =
+            Biquad.BandPass(random.Uniform(2500, 6500), random.Uniform(0.7, 2.5)).Apply(random.WhiteNoise(Samples(0.05, 0.12)));
+        Say(hiss, random.Uniform(-12, -2), attackSeconds: 0.02, releaseSeconds: 0.02);
     }
 
     private void Plosive()
@@ -99,7 +100,8 @@ internal sealed class SpeechSynthesiser
             }
         }
 
-        Say(sound, random.Uniform(-6, 3), attackSeconds: 0.015, releaseSeconds: 0.04);
+        // A real tract has further formants, whose skirts lift the treble.
+        Say(Biquad.Peak(4500, 0.5, 12).Apply(sound), random.Uniform(-6, 3), attackSeconds: 0.015, releaseSeconds: 0.04);
     }
 
     /// <summary>The derivative of the air flow through the vocal folds, which open slowly and snap shut.</summary>

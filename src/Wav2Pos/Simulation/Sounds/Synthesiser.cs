@@ -18,8 +18,10 @@ internal static class Synthesiser
             double breath = Levels.Gain(random.Uniform(-45, -25)), rootHz = keyHz * (1 + (voice / 2.0));
             Repeat(sound, random, noteSeconds, () =>
             {
-                double hz = rootHz * Math.Pow(2, MajorScale[random.Next(MajorScale.Length)] / 12.0), seconds = noteSeconds * random.Uniform(0.5, 1.5);
-                float[] note = Oscillate(Harmonics(hz, rolloff, random), seconds + 0.1, t => hz * (1 + (vibrato * Math.Sin(Math.Tau * vibratoHz * t))));
+                double hz = rootHz * Math.Pow(2, MajorScale[random.Next(MajorScale.Length)] / 12.0);
+                double seconds = noteSeconds * random.Uniform(0.5, 1.5);
+                float[] note = Oscillate(Harmonics(hz, rolloff, random), seconds + 0.1, t =>
+                    hz * (1 + (vibrato * Math.Sin(Math.Tau * vibratoHz * t))));
                 Levels.Add(Levels.ToUnitPower(note), random.WhiteNoise(note.Length), breath);
                 return (Fade(note, random.Uniform(0.03, 0.15), 0.1), seconds);
             });
@@ -51,8 +53,10 @@ internal static class Synthesiser
         {
             double seconds = random.Uniform(0.04, 0.2), trill = random.Chance(0.4) ? 0.06 : 0;
             double fromHz = centreHz * random.Uniform(0.75, 1.25), toHz = centreHz * random.Uniform(0.75, 1.25);
-            float[] chirp = Oscillate(Sine, seconds, t => double.Lerp(fromHz, toHz, t / seconds) * (1 + (trill * Math.Sin(Math.Tau * trillHz * t))));
-            return (Fade(chirp, 0.008, seconds / 2), seconds + (random.Chance(0.2) ? random.Uniform(0.3, 0.9) : random.Uniform(0.02, 0.1)));
+            float[] chirp = Oscillate(Sine, seconds, t =>
+                double.Lerp(fromHz, toHz, t / seconds) * (1 + (trill * Math.Sin(Math.Tau * trillHz * t))));
+            return (Fade(chirp, 0.008, seconds / 2),
+                seconds + (random.Chance(0.2) ? random.Uniform(0.3, 0.9) : random.Uniform(0.02, 0.1)));
         });
     }
 
@@ -66,7 +70,8 @@ internal static class Synthesiser
             sound[n] *= 1 + ((float)depth * pulse[n]);
         }
 
-        float[] hum = Oscillate(Harmonics(hz, random.Uniform(0.5, 1.2), random), Seconds(sampleCount), t => hz * (1 + (0.003 * Math.Sin(3 * t))));
+        float[] hum = Oscillate(Harmonics(hz, random.Uniform(0.5, 1.2), random), Seconds(sampleCount), t =>
+            hz * (1 + (0.003 * Math.Sin(3 * t))));
         Levels.Add(sound, Levels.ToUnitPower(hum), Levels.Gain(random.Uniform(-5, 15)));
         return sound;
     }
@@ -101,8 +106,11 @@ internal static class Synthesiser
 
     private static double Seconds(int sampleCount) => (double)sampleCount / Acoustics.SampleRate;
 
-    /// <summary>Adds one event after another, the first up to <paramref name="headStartSeconds"/> before the sound begins.</summary>
-    private static float[] Repeat(float[] sound, Random random, double headStartSeconds, Func<(float[] Event, double SecondsToNext)> next)
+    /// <summary>
+    /// Adds one event after another, the first up to <paramref name="headStartSeconds"/> before the sound begins.
+    /// </summary>
+    private static float[] Repeat(
+        float[] sound, Random random, double headStartSeconds, Func<(float[] Event, double SecondsToNext)> next)
     {
         for (int start = -random.Next(Samples(headStartSeconds)); start < sound.Length;)
         {

@@ -4,7 +4,8 @@ using Wav2Pos.Simulation.Rendering;
 namespace Wav2Pos.Simulation.Staging;
 
 /// <summary>The coloured noise of one scene.</summary>
-internal sealed class BackgroundNoise(SceneSettings settings, ShoeboxRoom room, Point3[] microphones, RoomRenderer renderer, Random random)
+internal sealed class BackgroundNoise(
+    SceneSettings settings, ShoeboxRoom room, Point3[] microphones, RoomRenderer renderer, Random random)
 {
     private const int PlaneWaves = 96, WaveSpacingSamples = 1499, SettlingSamples = 512;
 

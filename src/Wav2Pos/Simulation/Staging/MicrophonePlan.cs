@@ -14,19 +14,22 @@ internal static class MicrophonePlan
         Point3[] positions = Positions(stated);
         stated.RequireInside(room);
         double error = settings.PositionErrorMetres.Draw(random);
-        return (stated, Array.ConvertAll(positions, at => room.Clamp(at + (new Point3(random.Normal(), random.Normal(), random.Normal()) * error))));
+        return (stated, Array.ConvertAll(positions, at =>
+            room.Clamp(at + (new Point3(random.Normal(), random.Normal(), random.Normal()) * error))));
     }
 
     public static Point3[] Positions(MicrophoneArray array) =>
         [.. array.Select(microphone => microphone.Position
-            ?? throw new InputException($"{array.Origin}: {microphone.Name} has no position. A simulation needs them all: fill it in."))];
+            ?? throw new InputException(
+                $"{array.Origin}: {microphone.Name} has no position. A simulation needs them all: fill it in."))];
 
     public static Point3 Inside(Box box, Random random) =>
         new(random.Uniform(box.Min.X, box.Max.X), random.Uniform(box.Min.Y, box.Max.Y), random.Uniform(box.Min.Z, box.Max.Z));
 
     private static List<Point3> DrawLayout(SceneSettings settings, Box room, Random random)
     {
-        int count = settings.Layout == MicrophoneLayout.SixFaces ? WallAbsorption.Faces : settings.MicrophoneCount.DrawWhole(random);
+        int count =
+            settings.Layout == MicrophoneLayout.SixFaces ? WallAbsorption.Faces : settings.MicrophoneCount.DrawWhole(random);
         Box space = room.Grow(-WallGapMetres);
         double height = space.Min.Z + (Math.Min(space.Size.Z, 3) * random.Uniform(0.2, 0.9));
         int[] walls = [0, 1, 2, 3];

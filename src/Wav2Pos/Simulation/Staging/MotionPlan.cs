@@ -3,7 +3,10 @@ using Wav2Pos.Simulation.Rendering;
 
 namespace Wav2Pos.Simulation.Staging;
 
-/// <summary>Draws how sources walk, turn and radiate. A walk is a cubic B-spline, which never leaves the box of its control points.</summary>
+/// <summary>
+/// Draws how sources walk, turn and radiate. A walk is a cubic B-spline, which never leaves the box of its control
+/// points.
+/// </summary>
 internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] microphones, double preRollSeconds)
 {
     private const double WallGapMetres = 0.4, ClearanceMetres = 0.3, MaxTrebleShadow = 0.95;
@@ -46,7 +49,8 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
     {
         if (heights.Min > room.Size.Z)
         {
-            throw new InputException($"A source at a height of {heights} m does not fit a room of {ShoeboxRoom.Describe(room)} m. Lower it.");
+            throw new InputException(
+                $"A source at a height of {heights} m does not fit a room of {ShoeboxRoom.Describe(room)} m. Lower it.");
         }
 
         Box inner = room.Grow(-WallGapMetres);
@@ -90,7 +94,7 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
 
             // Steps of equal length, except where the curve nearly stops to turn back: there the source slows too.
             double tangent = (linear + (((square * 2) + (cube * (3 * u))) * u)).Length, slow = 0.6 * stride;
-            u += speed * Emitter.StepSeconds / Math.Sqrt(Math.Sqrt((tangent * tangent * tangent * tangent) + (slow * slow * slow * slow)));
+            u += speed * Emitter.StepSeconds / Math.Sqrt(double.Hypot(tangent * tangent, slow * slow));
         }
 
         return walk;
@@ -98,7 +102,8 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
         Point3 Next(Point3 from)
         {
             course += random.Uniform(-1.2, 1.2);
-            Point3 to = from + (new Point3(Math.Cos(course), Math.Sin(course), random.Uniform(-0.3, 0.3)) * stride * random.Uniform(0.7, 1.3));
+            Point3 to = from
+                + (new Point3(Math.Cos(course), Math.Sin(course), random.Uniform(-0.3, 0.3)) * stride * random.Uniform(0.7, 1.3));
             Point3 bounced = space.Clamp((space.Clamp(to) * 2) - to);
             course = Math.Atan2(bounced.Y - from.Y, bounced.X - from.X);
             return bounced;

@@ -3,7 +3,9 @@ using Wav2Pos.Simulation.Rendering;
 
 namespace Wav2Pos.Simulation.Staging;
 
-/// <summary>What lies between the air and the file: obstacles, each microphone's gain and response, and broken channels.</summary>
+/// <summary>
+/// What lies between the air and the file: obstacles, each microphone's gain and response, and broken channels.
+/// </summary>
 internal sealed class RecordingChain
 {
     private readonly SceneFaults faults;
@@ -20,7 +22,8 @@ internal sealed class RecordingChain
         gains = Array.ConvertAll(channels, _ => Levels.Gain(random.Uniform(-spreadDb, spreadDb)));
         random.Shuffle(channels);
         FaultyChannels = [.. channels.Take(faults.DeadChannels + faults.NoisyChannels + faults.BlockedMicrophones)];
-        responses = Array.ConvertAll(channels, _ => faults.ResponseSpreadDb > 0 ? DrawResponse(faults.ResponseSpreadDb, random) : []);
+        responses =
+            Array.ConvertAll(channels, _ => faults.ResponseSpreadDb > 0 ? DrawResponse(faults.ResponseSpreadDb, random) : []);
     }
 
     /// <summary>The dead channels, then the noisy ones, then the blocked ones.</summary>
@@ -70,6 +73,7 @@ internal sealed class RecordingChain
     private static Biquad[] DrawResponse(double spreadDb, Random random) =>
     [
         Biquad.HighPass(random.LogUniform(20, 200)),
-        .. Enumerable.Range(0, 3).Select(_ => Biquad.Peak(random.LogUniform(200, 7000), random.Uniform(0.5, 3), random.Uniform(-spreadDb, spreadDb))),
+        .. Enumerable.Range(0, 3)
+            .Select(_ => Biquad.Peak(random.LogUniform(200, 7000), random.Uniform(0.5, 3), random.Uniform(-spreadDb, spreadDb))),
     ];
 }

@@ -14,8 +14,10 @@ internal static class RoomPlan
         if (settings.Absorption is { } given)
         {
             var room = new ShoeboxRoom(bounds, given, speedOfSound);
-            return room.NominalT60Seconds <= ShoeboxRoom.MaxT60Seconds ? room : throw new InputException(FormattableString.Invariant(
-                $"These walls give a T60 of {room.NominalT60Seconds:0.0} s, over the limit of {ShoeboxRoom.MaxT60Seconds} s. Let them absorb more."));
+            return room.NominalT60Seconds <= ShoeboxRoom.MaxT60Seconds
+                ? room
+                : throw new InputException($"These walls give a T60 of {(Interval)Math.Round(room.NominalT60Seconds, 2)} s, "
+                    + $"over the limit of {ShoeboxRoom.MaxT60Seconds} s. Let them absorb more.");
         }
 
         for (int attempt = 0; ShoeboxRoom.ShortestT60Seconds(bounds, speedOfSound) > settings.T60Seconds.Max; attempt++)
@@ -43,7 +45,8 @@ internal static class RoomPlan
     private static Box DrawBounds(SceneSettings settings, Random random)
     {
         Interval side = settings.RoomSideMetres;
-        var size = new Point3(Centimetres(side.Draw(random)), Centimetres(side.Draw(random)), Centimetres(settings.RoomHeightMetres.Draw(random)));
+        var size = new Point3(
+            Centimetres(side.Draw(random)), Centimetres(side.Draw(random)), Centimetres(settings.RoomHeightMetres.Draw(random)));
         if (settings.Microphones is null)
         {
             return new Box(default, size);
@@ -61,7 +64,8 @@ internal static class RoomPlan
 
         (double Min, double Max) Around(int axis)
         {
-            double spare = Math.Max(size[axis] - array.Size[axis], random.Uniform(0.4, 1.6)), before = spare * random.Uniform(0.2, 0.8);
+            double spare = Math.Max(size[axis] - array.Size[axis], random.Uniform(0.4, 1.6));
+            double before = spare * random.Uniform(0.2, 0.8);
             return (Centimetres(array.Min[axis] - before), Centimetres(array.Max[axis] + spare - before));
         }
     }

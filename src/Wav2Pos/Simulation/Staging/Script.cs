@@ -18,7 +18,8 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
 
     public static Script Draw(SoundLibrary sounds, int sourceCount, bool takeTurns, int preRoll, int length, Random random)
     {
-        float[][] signals = [.. Enumerable.Range(0, sourceCount).Select(_ => DrawAudible(sounds, preRoll, length, random.Fork()))];
+        float[][] signals =
+            [.. Enumerable.Range(0, sourceCount).Select(_ => DrawAudible(sounds, preRoll, length, random.Fork()))];
         if (takeTurns && sourceCount > 1)
         {
             GiveTurns(signals, preRoll, random);
@@ -39,7 +40,8 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
             }
         }
 
-        throw new InputException($"The sounds in '{sounds}' are silent, or nearly all silence. Give recordings with sound in them.");
+        throw new InputException(
+            $"The sounds in '{sounds}' are silent, or nearly all silence. Give recordings with sound in them.");
     }
 
     private static bool[] Activity(float[] signal, int preRoll)
@@ -48,7 +50,8 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
         for (int step = 0; step < powers.Length; step++)
         {
             int centre = preRoll + (step * StepSamples);
-            powers[step] = Levels.Power(signal.AsSpan(Math.Max(0, centre - (WindowSamples / 2))..Math.Min(signal.Length, centre + (WindowSamples / 2))));
+            powers[step] = Levels.Power(
+                signal.AsSpan(Math.Max(0, centre - (WindowSamples / 2))..Math.Min(signal.Length, centre + (WindowSamples / 2))));
         }
 
         // A library's sounds have unit power, so the hiss of a pause is not taken for the loud level of a short scene.
@@ -62,7 +65,8 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
         float[][] gated = [.. signals.Select(_ => new float[length])];
         for (int start = 0, turn = 0; start < length; turn++)
         {
-            int end = (turn == 0 ? preRoll : start) + (int)(random.Uniform(1, 3) * Acoustics.SampleRate), source = turn % signals.Length;
+            int end = (turn == 0 ? preRoll : start) + (int)(random.Uniform(1, 3) * Acoustics.SampleRate);
+            int source = turn % signals.Length;
             for (int n = start; n < Math.Min(end, length); n++)
             {
                 gated[source][n] = signals[source][n] * Math.Min(1, Math.Min(n - start, end - n) / (float)FadeSamples);
