@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace Wav2Pos.Cli.Options;
 
-/// <summary>Parses the text of options, whatever the locale. A bad value throws <see cref="InputException"/> with an example.</summary>
+/// <summary>
+/// Parses the text of options, whatever the locale. A bad value throws <see cref="InputException"/> with an example.
+/// </summary>
 internal static class OptionValues
 {
     private const int MaxChannelNumber = 1024;
@@ -25,14 +27,18 @@ internal static class OptionValues
         _ => throw Refuse(option, text, "a number, or the least and the greatest as in 0.3:0.6"),
     };
 
-    public static Box Room(string text) => Numbers(text, 'x', 'X', '×', '*') is [> 0 and double width, > 0 and double depth, > 0 and double height]
-        ? WithinLimit("--room", text, Box.Room(width, depth, height))
-        : throw Refuse("--room", text, "width, depth and height in metres, as in 6x4.5x2.7");
+    public static Box Room(string text) => Numbers(text, 'x', 'X', '×', '*') switch
+    {
+        [> 0 and double x, > 0 and double y, > 0 and double z] => WithinLimit("--room", text, Box.Room(x, y, z)),
+        _ => throw Refuse("--room", text, "width, depth and height in metres, as in 6x4.5x2.7"),
+    };
 
-    public static Box Bounds(string text) =>
-        Numbers(text, text.Contains(';') ? ';' : ',') is [double x0, double y0, double z0, double x1, double y1, double z1] && x0 < x1 && y0 < y1 && z0 <= z1
-            ? WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1)))
-            : throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5");
+    public static Box Bounds(string text) => Numbers(text, text.Contains(';') ? ';' : ',') switch
+    {
+        [double x0, double y0, double z0, double x1, double y1, double z1] when x0 < x1 && y0 < y1 && z0 <= z1 =>
+            WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1))),
+        _ => throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5"),
+    };
 
     public static Point3 Point(string option, string text) => Numbers(text, text.Contains(';') ? ';' : ',') is [double x, double y, double z]
         ? new Point3(x, y, z)
@@ -40,9 +46,10 @@ internal static class OptionValues
 
     public static int[] Channels(string text)
     {
-        int Channel(string number) => int.TryParse(number, CultureInfo.InvariantCulture, out int channel) && channel is >= 1 and <= MaxChannelNumber
-            ? channel
-            : throw Refuse("--channels", text, "channel numbers from 1 and ranges of them, as in 1-4,7,6");
+        int Channel(string digits) =>
+            int.TryParse(digits, CultureInfo.InvariantCulture, out int channel) && channel is >= 1 and <= MaxChannelNumber
+                ? channel
+                : throw Refuse("--channels", text, "channel numbers from 1 and ranges of them, as in 1-4,7,6");
 
         IEnumerable<int> Range(string part)
         {
@@ -75,14 +82,19 @@ internal static class OptionValues
         _ => throw Refuse("--raw", text, "u8, s16le, s24le, s32le, f32le or f64le, or arecord's name for one of them"),
     };
 
-    private static Box WithinLimit(string option, string text, Box box) => Math.Max(box.Size.X, Math.Max(box.Size.Y, box.Size.Z)) <= MaxSideMetres
-        ? box
-        : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {MaxSideMetres} a side"));
+    private static Box WithinLimit(string option, string text, Box box) =>
+        box.Size is { X: <= MaxSideMetres, Y: <= MaxSideMetres, Z: <= MaxSideMetres }
+            ? box
+            : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {MaxSideMetres} a side"));
 
     private static double?[] Numbers(string text, params char[] separators) => [.. text.Split(separators).Select(Parse)];
 
     private static double? Parse(string text) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : null;
 
-    private static InputException Refuse(string option, string text, string expected) => new($"{option} cannot be '{text}'. Give {expected}.");
+    private static InputException Refuse(string option, string text, string expected) =>
+        new($"{option} cannot be '{text}'. Give {expected}.");
 }

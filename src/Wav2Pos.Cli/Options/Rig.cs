@@ -9,7 +9,8 @@ namespace Wav2Pos.Cli.Options;
 /// <param name="Bounds">From --room or --bounds.</param>
 /// <param name="Height">The z of the source, if it is fixed.</param>
 /// <param name="SpeedOfSound">In m/s.</param>
-internal sealed record Rig(Recording Recording, MicrophoneArray Microphones, Box? Bounds, double? Height, double SpeedOfSound) : IDisposable
+internal sealed record Rig(Recording Recording, MicrophoneArray Microphones, Box? Bounds, double? Height, double SpeedOfSound)
+    : IDisposable
 {
     public void Dispose() => Recording.Dispose();
 }

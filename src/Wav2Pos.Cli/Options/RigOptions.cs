@@ -19,13 +19,19 @@ internal sealed class RigOptions
 
     private readonly Option<string> mics = Text("--mics", "FILE", "A table of name,x,y,z with a row per channel.");
     private readonly Option<string> channels = Text("--channels", "LIST", "The channels to use and their order, as in 1-4,7,6.");
-    private readonly Option<string> units = Text("--units", "m|cm|mm", "The unit of the microphone table. Options are always in metres.");
-    private readonly Option<string> room = Text("--room", "WxDxH", "The size of the room in metres, with a corner at the origin.");
-    private readonly Option<string> bounds = Text("--bounds", "X0,Y0,Z0,X1,Y1,Z1", "The box to search, in metres, instead of --room.");
-    private readonly Option<string> height = Text("--height", "Z", "The height of the source in metres, and of microphones that have no z.");
-    private readonly Option<string> temperature = Text("--temperature", "C", "The air temperature in °C, which sets the speed of sound.");
+    private readonly Option<string> units =
+        Text("--units", "m|cm|mm", "The unit of the microphone table. Options are always in metres.");
+    private readonly Option<string> room =
+        Text("--room", "WxDxH", "The size of the room in metres, with a corner at the origin.");
+    private readonly Option<string> bounds =
+        Text("--bounds", "X0,Y0,Z0,X1,Y1,Z1", "The box to search, in metres, instead of --room.");
+    private readonly Option<string> height =
+        Text("--height", "Z", "The height of the source in metres, and of microphones that have no z.");
+    private readonly Option<string> temperature =
+        Text("--temperature", "C", "The air temperature in °C, which sets the speed of sound.");
     private readonly Option<string> speed = Text("--speed-of-sound", "V", "In m/s. 343 unless this or --temperature is given.");
-    private readonly Option<string> raw = Text("--raw", "FORMAT", "Standard input is bare samples: u8, s16le, s24le, s32le, f32le or f64le.");
+    private readonly Option<string> raw =
+        Text("--raw", "FORMAT", "Standard input is bare samples: u8, s16le, s24le, s32le, f32le or f64le.");
     private readonly Option<int?> rate = new("--rate") { HelpName = "HZ", Description = "The sample rate of --raw input." };
     private readonly Option<int?> rawChannels = new("--raw-channels")
     {
@@ -38,7 +44,8 @@ internal sealed class RigOptions
     {
         mics.Required = true;
         command.Add(audio);
-        Array.ForEach<Option>([mics, channels, units, room, bounds, height, temperature, speed, raw, rate, rawChannels], command.Add);
+        Option[] all = [mics, channels, units, room, bounds, height, temperature, speed, raw, rate, rawChannels];
+        Array.ForEach(all, command.Add);
     }
 
     public bool IsStandardInput(ParseResult parsed) => parsed.GetRequiredValue(audio).Contains(StandardInput);
@@ -50,7 +57,9 @@ internal sealed class RigOptions
         parsed.GetRequiredValue(mics),
     ];
 
-    /// <summary>Checks the options, reads the microphones, opens the audio and shows which file went to which microphone.</summary>
+    /// <summary>
+    /// Checks the options, reads the microphones, opens the audio and shows which file went to which microphone.
+    /// </summary>
     public Rig Open(ParseResult parsed)
     {
         Box? box = ReadBounds(parsed);
@@ -104,7 +113,8 @@ internal sealed class RigOptions
         string[] paths = parsed.GetRequiredValue(audio);
         if (paths.FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is { } flag)
         {
-            throw new InputException($"{flag} is neither an option nor a file. See 'wav2pos {parsed.CommandResult.Command.Name} --help'.");
+            throw new InputException(
+                $"{flag} is neither an option nor a file. See 'wav2pos {parsed.CommandResult.Command.Name} --help'.");
         }
 
         PcmFormat? format = (parsed.GetValue(raw), parsed.GetValue(rate), parsed.GetValue(rawChannels)) switch
@@ -112,14 +122,17 @@ internal sealed class RigOptions
             (null, null, null) => null,
             (string samples, int hertz, var count) when paths is [StandardInput] =>
                 new PcmFormat(OptionValues.Samples(samples), count ?? options.Microphones!.Count, hertz),
-            _ => throw new InputException("--raw and --rate go together, and describe standard input, as in '- --raw s16le --rate 48000'."),
+            _ => throw new InputException(
+                "--raw and --rate go together, and describe standard input, as in '- --raw s16le --rate 48000'."),
         };
 
         return paths switch
         {
-            [StandardInput] when !Console.IsInputRedirected => throw new InputException("Standard input is the terminal. Pipe audio into it, or name a file."),
+            [StandardInput] when !Console.IsInputRedirected =>
+                throw new InputException("Standard input is the terminal. Pipe audio into it, or name a file."),
             [StandardInput] => Recording.FromStream(Console.OpenStandardInput(), options, format, "standard input"),
-            _ when paths.Contains(StandardInput) => throw new InputException("Standard input (-) cannot be combined with files. Give one or the other."),
+            _ when paths.Contains(StandardInput) =>
+                throw new InputException("Standard input (-) cannot be combined with files. Give one or the other."),
             _ => Recording.Open(paths, options),
         };
     }
@@ -136,7 +149,8 @@ internal sealed class RigOptions
     {
         double? z = parsed.GetValue(height) is { } text ? OptionValues.Number(height.Name, text, -1e6, 1e6, "metres") : null;
         return box is { Min.Z: double floor, Max.Z: double ceiling } && (z < floor || z > ceiling)
-            ? throw new InputException(Invariant($"--height {z} is outside the space to search. Give it in metres, from {floor} to {ceiling}."))
+            ? throw new InputException(
+                Invariant($"--height {z} is outside the space to search. Give it in metres, from {floor} to {ceiling}."))
             : z;
     }
 

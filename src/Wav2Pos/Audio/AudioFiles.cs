@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using Wav2Pos.Audio.Decoding;
 using Wav2Pos.Geometry;
@@ -22,37 +21,45 @@ internal static partial class AudioFiles
         string[] files = [.. UndoAlphabeticalOrder(paths).SelectMany(path => Directory.Exists(path) ? InFolder(path) : [path])];
         if (files.Length is 0 or > AudioDecoder.MaxChannels)
         {
-            throw new InputException($"A recording is 1 to {AudioDecoder.MaxChannels} files, but {Summary(paths)} makes {files.Length}. "
+            throw new InputException($"A recording is 1 to {AudioDecoder.MaxChannels} files, "
+                + $"but {Summary(paths)} makes {files.Length}. "
                 + "Give the files of one take.");
         }
 
-        if (files.GroupBy(file => file.Length == 0 ? file : Path.GetFullPath(file)).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        var seen = new HashSet<string>();
+        if (files.Where(File.Exists).FirstOrDefault(file => !seen.Add(Path.GetFullPath(file))) is { } repeated)
         {
-            throw new InputException($"{twice.First()} is given twice. Give each microphone's file once.");
+            throw new InputException($"{repeated} is given twice. Give each microphone's file once.");
         }
 
         // A channel list with an entry per row states the mapping itself.
-        if (options.Microphones is { HasNames: true, Count: > 1 } microphones && options.Channels?.Count != microphones.Count && files.Length > 1)
+        string[] inOrder = WithoutCompanions(files, paths);
+        if (options.Microphones is not { HasNames: true, Count: > 1 } microphones || options.Channels?.Count == microphones.Count)
         {
-            string?[] matches = [.. microphones.Select(microphone => Match(microphone.Name, files))];
-            if (matches.OfType<string>().Distinct().Count() == microphones.Count)
-            {
-                if (WithoutCompanions(files, paths).Except(matches).ToArray() is [_, ..] unused)
-                {
-                    options.Warn?.Invoke($"Not used, as {microphones.Origin} has no microphone of that name: {Summary(unused!)}.");
-                }
-
-                return matches!;
-            }
-
-            WarnOfContradiction(WithoutCompanions(files, paths), matches, microphones, options.Warn);
+            return inOrder;
         }
 
-        return WithoutCompanions(files, paths);
+        string?[] matches = [.. microphones.Select(microphone => Match(microphone.Name, files))];
+        string[] byName = [.. matches.OfType<string>().Distinct()];
+        if (byName.Length < microphones.Count)
+        {
+            WarnOfContradiction(inOrder, matches, microphones, options.Warn);
+            return inOrder;
+        }
+
+        if (inOrder.Except(byName).ToArray() is [_, ..] unused)
+        {
+            options.Warn?.Invoke($"Not used, as {microphones.Origin} has no microphone of that name: {Summary(unused)}.");
+        }
+
+        return byName;
     }
 
-    public static string Summary(IReadOnlyList<string> paths) =>
-        string.Join(", ", (paths.Count > 5 ? [.. paths.Take(3), "...", paths[^1]] : paths).Select(path => Path.GetFileName(Path.TrimEndingDirectorySeparator(path))));
+    public static string Summary(IReadOnlyList<string> paths)
+    {
+        IReadOnlyList<string> shown = paths.Count > 5 ? [.. paths.Take(3), "...", paths[^1]] : paths;
+        return string.Join(", ", shown.Select(path => Path.GetFileName(Path.TrimEndingDirectorySeparator(path))));
+    }
 
     private static string[] InFolder(string folder)
     {
@@ -61,7 +68,8 @@ internal static partial class AudioFiles
             string[] files = [.. InNaturalOrder(Directory.EnumerateFiles(folder).Where(IsAudio))];
             return files.Length > 0
                 ? files
-                : throw new InputException($"{folder} holds no WAV or FLAC files. Give the folder that the files are directly in.");
+                : throw new InputException(
+                    $"{folder} holds no WAV or FLAC files. Give the folder that the files are directly in.");
         }
         catch (UnauthorizedAccessException failure)
         {
@@ -69,8 +77,14 @@ internal static partial class AudioFiles
         }
     }
 
-    private static string[] WithoutCompanions(string[] files, IReadOnlyList<string> named) =>
-        files.Where(file => named.Contains(file) || !NotMicrophones.Contains(Stem(file).ToLowerInvariant())).ToArray() is [_, ..] kept ? kept : files;
+    /// <summary>
+    /// Leaves out what a folder holds beside its microphones, unless the user named it or there is nothing else.
+    /// </summary>
+    private static string[] WithoutCompanions(string[] files, IReadOnlyList<string> named)
+    {
+        string[] kept = [.. files.Where(file => named.Contains(file) || !NotMicrophones.Contains(Stem(file).ToLowerInvariant()))];
+        return kept.Length > 0 ? kept : files;
+    }
 
     // A shell expands "*.wav" to 1, 10, 11, 2, ..., and in some locales ignores punctuation. Nobody means that order.
     private static IEnumerable<string> UndoAlphabeticalOrder(IReadOnlyList<string> paths)
@@ -82,7 +96,8 @@ internal static partial class AudioFiles
     }
 
     private static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
-        paths.OrderBy(path => Words(Path.ChangeExtension(path, null)), StringComparer.Ordinal).ThenBy(path => path, StringComparer.Ordinal);
+        paths.OrderBy(path => Words(Path.ChangeExtension(path, null)), StringComparer.Ordinal)
+            .ThenBy(path => path, StringComparer.Ordinal);
 
     /// <summary>The one file whose name is the microphone's, or else ends with it, or else holds it as whole words.</summary>
     private static string? Match(string name, string[] files)
@@ -94,26 +109,30 @@ internal static partial class AudioFiles
             words => words.EndsWith(wanted, StringComparison.Ordinal),
             words => words.Contains(wanted, StringComparison.Ordinal),
         ];
-        string[]? found = rules.Select(rule => files.Where(file => rule(Words(Stem(file)))).ToArray()).FirstOrDefault(hits => hits.Length > 0);
-        return found is [string only] ? only : null;
+        IEnumerable<string[]> hitsByRule = rules.Select(rule => files.Where(file => rule(Words(Stem(file)))).ToArray());
+        return hitsByRule.FirstOrDefault(hits => hits.Length > 0) is [string only] ? only : null;
     }
 
     private static void WarnOfContradiction(string[] files, string?[] matches, MicrophoneArray microphones, Action<string>? warn)
     {
-        int row = Enumerable.Range(0, matches.Length).FirstOrDefault(i => matches[i] is { } file && Array.IndexOf(files, file) != i, -1);
+        int row = Enumerable.Range(0, matches.Length)
+            .FirstOrDefault(i => matches[i] is { } file && Array.IndexOf(files, file) != i, -1);
         if (row >= 0 && files.Length == microphones.Count)
         {
             warn?.Invoke($"Only some names in {microphones.Origin} fit a file, so the files are taken in order, which gives "
-                + $"{Path.GetFileName(files[row])} to {microphones[row].Name}. If that is wrong, name every microphone as its file.");
+                + $"{Path.GetFileName(files[row])} to {microphones[row].Name}. "
+                + "If that is wrong, name every microphone as its file.");
         }
     }
 
     private static string Stem(string path) => Path.GetFileNameWithoutExtension(path);
 
-    /// <summary>Lower-case words and zero-padded numbers between spaces, so that "Mic_02" equals "mic2" and sorts before "mic10".</summary>
+    /// <summary>
+    /// Lower-case words and zero-padded numbers between spaces, so that "Mic_02" equals "mic2" and sorts before "mic10".
+    /// </summary>
     private static string Words(string text)
     {
-        IEnumerable<string> words = Word().Matches(text).Select(word => word.Value.Normalize(NormalizationForm.FormC).ToLowerInvariant());
+        IEnumerable<string> words = Word().Matches(text).Select(word => word.Value.Normalize().ToLowerInvariant());
         return $" {string.Join(' ', words.Select(word => char.IsAsciiDigit(word[0]) ? word.PadLeft(20, '0') : word))} ";
     }
 

@@ -10,7 +10,8 @@ internal sealed class ChannelMap
 
     public ChannelMap(string name, IReadOnlyList<AudioDecoder> files, RecordingOptions options)
     {
-        (AudioDecoder, int)[] all = [.. files.SelectMany(file => Enumerable.Range(0, file.ChannelCount).Select(index => (file, index)))];
+        (AudioDecoder, int)[] all =
+            [.. files.SelectMany(file => Enumerable.Range(0, file.ChannelCount).Select(index => (file, index)))];
         IReadOnlyList<int>? picks = options.Channels;
         RequireValid(picks, name, all.Length);
         channels = picks is null ? all : [.. picks.Select(number => all[number - 1])];
@@ -22,7 +23,8 @@ internal sealed class ChannelMap
 
         if (picks is null || Microphones.Count != all.Length)
         {
-            string listed = files.Count == 1 ? "" : $" in {files.Count} files ({AudioFiles.Summary([.. files.Select(file => file.Name)])})";
+            string summary = AudioFiles.Summary([.. files.Select(file => file.Name)]);
+            string listed = files.Count == 1 ? "" : $" in {files.Count} files ({summary})";
             string picked = picks is null ? "" : $", of which --channels picks {picks.Count}";
             string fix = picks is null && all.Length > Microphones.Count
                 ? $"pick the microphones' channels, as in --channels 1-{Microphones.Count}"
@@ -36,8 +38,7 @@ internal sealed class ChannelMap
 
     public MicrophoneArray? Microphones { get; }
 
-    public string[] Origins =>
-        [.. channels.Select(channel => Path.GetFileName(channel.File.Name) + (channel.File.ChannelCount > 1 ? $" channel {channel.Index + 1}" : ""))];
+    public string[] Origins => [.. channels.Select(channel => Describe(channel.File, channel.Index))];
 
     public ResampledFile[] Connect() =>
     [
@@ -45,6 +46,9 @@ internal sealed class ChannelMap
             .GroupBy(channel => channel.Item.File, channel => (From: channel.Item.Index, To: channel.Index))
             .Select(routes => new ResampledFile(routes.Key, [.. routes])),
     ];
+
+    private static string Describe(AudioDecoder file, int index) =>
+        Path.GetFileName(file.Name) + (file.ChannelCount > 1 ? $" channel {index + 1}" : "");
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 

@@ -29,7 +29,8 @@ public sealed class Recording : IDisposable
         quorum = Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
         if (files.All(file => file.SampleCount is not null))
         {
-            SampleCount = files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount)).OrderDescending().ElementAt(quorum - 1);
+            SampleCount = files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount)).OrderDescending()
+                .ElementAt(quorum - 1);
             WarnOfUnequalLengths(options.Warn);
         }
     }
@@ -52,7 +53,9 @@ public sealed class Recording : IDisposable
     /// <summary>Opens a WAV or FLAC file, or a folder of them.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
 
-    /// <summary>Opens files that start at the same instant. They are matched to microphones by name, or else taken in order.</summary>
+    /// <summary>
+    /// Opens files that start at the same instant. They are matched to microphones by name, or else taken in order.
+    /// </summary>
     public static Recording Open(IReadOnlyList<string> paths, RecordingOptions? options = null)
     {
         options ??= new RecordingOptions();
@@ -85,10 +88,13 @@ public sealed class Recording : IDisposable
     /// <param name="options">The channels to use.</param>
     /// <param name="raw">The layout of a stream without a header.</param>
     /// <param name="name">What messages call the stream.</param>
-    public static Recording FromStream(Stream stream, RecordingOptions? options = null, PcmFormat? raw = null, string name = "the stream")
+    public static Recording FromStream(
+        Stream stream, RecordingOptions? options = null, PcmFormat? raw = null, string name = "the stream")
     {
         options ??= new RecordingOptions();
-        AudioDecoder decoder = raw is null ? AudioDecoder.Open(stream, name, options.Warn) : new PcmDecoder(stream, name, raw, null, options.Warn);
+        AudioDecoder decoder = raw is null
+            ? AudioDecoder.Open(stream, name, options.Warn)
+            : new PcmDecoder(stream, name, raw, null, options.Warn);
         return new Recording(name, [decoder], options);
     }
 
@@ -165,8 +171,10 @@ public sealed class Recording : IDisposable
         if (longest.SampleCount - shortest.SampleCount > NegligibleSamples)
         {
             string padding = shortest.SampleCount < SampleCount ? ", with silence after a file's end" : "";
-            warn?.Invoke($"The files differ in length, from {Seconds(shortest.SampleCount)} ({shortest.Name}) to {Seconds(longest.SampleCount)} "
-                + $"({longest.Name}). The first {Seconds(SampleCount)} are used{padding}. Check that they start at the same instant.");
+            warn?.Invoke($"The files differ in length, "
+                + $"from {Seconds(shortest.SampleCount)} ({shortest.Name}) to {Seconds(longest.SampleCount)} "
+                + $"({longest.Name}). The first {Seconds(SampleCount)} are used{padding}. "
+                + "Check that they start at the same instant.");
         }
     }
 }

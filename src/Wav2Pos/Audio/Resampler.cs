@@ -1,12 +1,8 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-
 namespace Wav2Pos.Audio;
 
 /// <summary>
 /// Brings one channel to <see cref="Acoustics.SampleRate"/>: push blocks of any size, and read what is available.
-/// Output n is the signal at n / 16 000 s, so there is no net delay, and it is available 3 ms later (7 ms from 8 kHz).
+/// Output n is the signal at n / 16 000 s, so there is no net delay, and it is available 3 ms later (5 ms from 8 kHz).
 /// </summary>
 internal sealed class Resampler(int inputRate)
 {
@@ -33,7 +29,7 @@ internal sealed class Resampler(int inputRate)
 
     /// <summary>The number of output instants that fall within so many input samples.</summary>
     public static long OutputCount(long inputCount, int inputRate) =>
-        (inputCount / inputRate * Acoustics.SampleRate) + (((inputCount % inputRate * Acoustics.SampleRate) + inputRate - 1) / inputRate);
+        (long)((((Int128)inputCount * Acoustics.SampleRate) + inputRate - 1) / inputRate);
 
     public void Push(ReadOnlySpan<float> samples)
     {
@@ -60,44 +56,21 @@ internal sealed class Resampler(int inputRate)
     }
 
     /// <returns>The number of samples written: all that are available and fit.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Read(Span<float> output)
     {
         int count = Math.Min(output.Length, Available);
         if (filter is null)
         {
             buffer.AsSpan(start, count).CopyTo(output);
-            start += count;
         }
         else
         {
-            int remainder = (int)(produced * inputRate % Acoustics.SampleRate);
-            foreach (ref float sample in output[..count])
-            {
-                sample = Dot(filter.Taps(remainder), buffer.AsSpan(start, filter.TapCount));
-                (int step, remainder) = Math.DivRem(remainder + inputRate, Acoustics.SampleRate);
-                start += step;
-            }
+            filter.Apply(buffer.AsSpan(start..end), produced, output[..count]);
         }
 
+        start += (int)(((produced + count) * inputRate / Acoustics.SampleRate) - (produced * inputRate / Acoustics.SampleRate));
         produced += count;
         return count;
-    }
-
-    // TensorPrimitives.Dot orders its sum by memory alignment, so the last bit would depend on the block size.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Dot(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
-    {
-        ref float h = ref MemoryMarshal.GetReference(taps), x = ref MemoryMarshal.GetReference(samples);
-        nuint width = (nuint)Vector<float>.Count;
-        Vector<float> even = default, odd = default;
-        for (nuint i = 0; i < (nuint)taps.Length; i += 2 * width)
-        {
-            even += Vector.LoadUnsafe(ref h, i) * Vector.LoadUnsafe(ref x, i);
-            odd += Vector.LoadUnsafe(ref h, i + width) * Vector.LoadUnsafe(ref x, i + width);
-        }
-
-        return Vector.Sum(even + odd);
     }
 
     private Span<float> Append(int count)

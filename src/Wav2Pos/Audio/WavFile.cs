@@ -13,14 +13,15 @@ public static class WavFile
     private const int BlockLength = 4096;
 
     /// <summary>
-    /// Writes an array per channel as plain 32-bit PCM at 16 kHz, which keeps quiet signals and which even Python's wave module reads.
+    /// Writes an array per channel as plain 32-bit PCM at 16 kHz, which keeps quiet signals and which Python's wave reads.
     /// If a sample is beyond ±1, all channels are turned down alike rather than clipped.
     /// </summary>
     public static void Write(string path, float[][] channels)
     {
         if (channels.Length is 0 or > AudioDecoder.MaxChannels || channels.Any(channel => channel.Length != channels[0].Length))
         {
-            throw new ArgumentException($"Expected 1 to {AudioDecoder.MaxChannels} channels of the same length.", nameof(channels));
+            throw new ArgumentException(
+                $"Expected 1 to {AudioDecoder.MaxChannels} channels of the same length.", nameof(channels));
         }
 
         int length = channels[0].Length;
@@ -29,7 +30,9 @@ public static class WavFile
             throw new InputException($"{path} would be over 4 GB, the limit of a WAV file. Write shorter parts.");
         }
 
-        float peak = length == 0 ? 0 : channels.Select(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel))).Aggregate(Math.Max);
+        float peak = length == 0
+            ? 0
+            : channels.Select(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel))).Aggregate(Math.Max);
         if (!float.IsFinite(peak))
         {
             throw new ArgumentException("A sample is NaN or infinite.", nameof(channels));
@@ -47,7 +50,8 @@ public static class WavFile
                 {
                     for (int i = 0; i < count; i++)
                     {
-                        interleaved[(i * channels.Length) + channel] = int.CreateSaturating(Math.Round(scale * channels[channel][start + i]));
+                        double sample = Math.Round(scale * channels[channel][start + i]);
+                        interleaved[(i * channels.Length) + channel] = int.CreateSaturating(sample);
                     }
                 }
 

@@ -8,7 +8,7 @@ internal static class AtomicFile
 {
     public static void Write(string path, Action<Stream> write)
     {
-        using (FileStream? direct = OpenIfNotAFile(path))
+        using (Stream? direct = OpenIfNotAFile(path))
         {
             if (direct is not null)
             {
@@ -69,8 +69,14 @@ internal static class AtomicFile
     }
 
     // .NET does not tell the type of a file. A named pipe looks empty, and shows itself once open by not seeking.
-    private static FileStream? OpenIfNotAFile(string path)
+    private static Stream? OpenIfNotAFile(string path)
     {
+        // Opened again by name, a redirected standard output would get an offset of its own, and the shell would write over it.
+        if (path is "/dev/stdout" or "/dev/fd/1")
+        {
+            return Console.OpenStandardOutput();
+        }
+
         bool isDevice = IsDevice(path);
         if (!isDevice && new FileInfo(RealPath.Of(path)) is not { Exists: true, Length: 0 })
         {
@@ -115,7 +121,8 @@ internal static class AtomicFile
         {
             throw new InputException($"{path} cannot be written: " + failure switch
             {
-                DirectoryNotFoundException or FileNotFoundException => "its folder does not exist. Create the folder, or choose another.",
+                DirectoryNotFoundException or FileNotFoundException =>
+                    "its folder does not exist. Create the folder, or choose another.",
                 UnauthorizedAccessException => "permission denied. Choose another folder.",
                 PathTooLongException => "the name is too long. Choose a shorter one.",
                 _ => failure.Message,

@@ -23,7 +23,8 @@ public static class OutputGuard
             if (File.Exists(target) && read.FirstOrDefault(input => Reads(input, target)) is { } victim)
             {
                 string part = Directory.Exists(victim) ? "a file of " : "";
-                throw new InputException($"Writing {output} would overwrite {part}the input {victim}. Choose another name for the output.");
+                throw new InputException(
+                    $"Writing {output} would overwrite {part}the input {victim}. Choose another name for the output.");
             }
 
             if (!written.Add(target) && target != "/dev/null")

@@ -19,7 +19,8 @@ internal static class RealPath
         string Follow(string absolute)
         {
             string real = Path.GetPathRoot(absolute)!;
-            foreach (string part in absolute[real.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries))
+            string[] parts = absolute[real.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries);
+            foreach (string part in parts)
             {
                 string folder = real;
                 real = Path.GetFullPath(Path.Join(folder, part));

@@ -20,7 +20,7 @@ public static class TrackFile
         }
 
         var table = new TimedTable(file, "confidence", units, height);
-        return [.. table.Read().Select(point => new TrackPoint(point.Seconds, point.Source, point.Position, Confidence(table, point.Row)))];
+        return [.. table.Read().Select(at => new TrackPoint(at.Seconds, at.Source, at.Position, Confidence(table, at.Row)))];
     }
 
     /// <summary>Writes the points as they come. If that fails or is cancelled, an existing file stays as it was.</summary>
@@ -50,7 +50,8 @@ public static class TrackFile
     {
         null => 1,
         >= 0 and <= 1 and double probability => probability,
-        _ => throw table.Table.Error(row, $"the confidence is {Cell.Quote(row[table.LastColumn])}. Give a probability from 0 to 1."),
+        _ => throw table.Table.Error(
+            row, $"the confidence is {Cell.Quote(row[table.LastColumn])}. Give a probability from 0 to 1."),
     };
 
     private static List<TrackPoint> ReadJsonLines(TextFile file)
@@ -67,7 +68,8 @@ public static class TrackFile
                     track.Add(ParseJson(line.ToString()));
                 }
             }
-            catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+            catch (Exception failure)
+                when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
             {
                 throw new InputException($"{file.Path}, line {number}: this is not a point of a track. "
                     + "Give one JSON object per line, with numbers for time, source, x, y, z and confidence.", failure);
@@ -80,9 +82,12 @@ public static class TrackFile
     private static TrackPoint ParseJson(string line)
     {
         using var json = JsonDocument.Parse(line);
-        double Number(string name) => json.RootElement.GetProperty(name).GetDouble() is var value && double.IsFinite(value) ? value : throw new FormatException();
-        var point = new TrackPoint(
-            Number("time"), json.RootElement.GetProperty("source").GetInt32(), new Point3(Number("x"), Number("y"), Number("z")), Number("confidence"));
+        JsonElement root = json.RootElement;
+        double Number(string name) =>
+            root.GetProperty(name).GetDouble() is var value && double.IsFinite(value) ? value : throw new FormatException();
+
+        var position = new Point3(Number("x"), Number("y"), Number("z"));
+        var point = new TrackPoint(Number("time"), root.GetProperty("source").GetInt32(), position, Number("confidence"));
         return point is { Source: >= 1, Confidence: >= 0 and <= 1 } ? point : throw new FormatException();
     }
 }

@@ -13,24 +13,25 @@ public static class TruthFile
     public static IReadOnlyList<TruthPoint> Read(string path, LengthUnit? units = null, double? height = null)
     {
         var table = new TimedTable(TextFile.Read(path, TimedTable.MaxMegabytes), "active", units, height);
-        return [.. table.Read().Select(point => new TruthPoint(point.Seconds, point.Source, point.Position, IsActive(table, point.Row)))];
+        return [.. table.Read().Select(at => new TruthPoint(at.Seconds, at.Source, at.Position, IsActive(table, at.Row)))];
     }
 
     /// <summary>Writes the table. If that fails, an existing file stays as it was.</summary>
     public static void Write(string path, IEnumerable<TruthPoint> truth) => AtomicFile.WriteText(path, writer =>
     {
         writer.WriteLine("time,source,x,y,z,active");
-        foreach (TruthPoint point in truth)
+        foreach ((double seconds, int source, Point3 position, bool active) in truth)
         {
-            writer.WriteLine($"{Cell.Format(point.TimeSeconds)},{point.Source},{Cell.Format(point.Position)},{(point.Active ? 1 : 0)}");
+            writer.WriteLine($"{Cell.Format(seconds)},{source},{Cell.Format(position)},{(active ? 1 : 0)}");
         }
     });
 
-    private static bool IsActive(TimedTable table, Row row) => table.LastColumn < 0 || row[table.LastColumn].ToLowerInvariant() switch
+    private static bool IsActive(TimedTable table, Row row) => row[table.LastColumn].ToLowerInvariant() switch
     {
+        _ when table.LastColumn < 0 => true,
         "true" or "yes" => true,
         "false" or "no" => false,
         string cell when Cell.TryParse(cell, out double flag, out _) && flag is 0 or 1 => flag == 1,
-        string cell => throw table.Table.Error(row, $"active is {Cell.Quote(cell)}. Write 1 where the source sounds and 0 where it does not."),
+        string cell => throw table.Table.Error(row, $"active is {Cell.Quote(cell)}. Write 1 for sounding and 0 for silent."),
     };
 }

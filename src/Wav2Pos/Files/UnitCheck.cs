@@ -25,19 +25,22 @@ internal static class UnitCheck
         {
             if (across is > 0 and < ImpossiblySmallMetres)
             {
-                throw new InputException(Invariant($"{path}: in the stated unit the microphones are only {1000 * across:0.#} mm across. ")
+                throw new InputException(Invariant($"{path}: ")
+                    + Invariant($"in the stated unit the microphones are only {1000 * across:0.#} mm across. ")
                     + "If the coordinates are in metres, leave out --units and any unit in the header.");
             }
 
             return;
         }
 
-        // From 50 to 100 across, it is either a field in metres or a desk in centimetres. A field is flat; a desk is in whole numbers.
+        // From 50 to 100 across, it is either a field in metres or a desk in centimetres. A field is flat; a
+        // desk is in whole numbers.
         bool couldBeCentimetres = across >= 100 * SmallestArrayMetres;
         bool isWhole = positions.All(at => double.IsInteger(at.X) && double.IsInteger(at.Y) && double.IsInteger(at.Z));
         if (across > LargestArrayMetres || (couldBeCentimetres && isWhole && size.Z > TallestArrayMetres))
         {
-            string cm = Invariant($"--units cm (making it {across / 100:0.##} m)"), mm = Invariant($"--units mm (making it {across / 1000:0.##} m)");
+            string cm = Invariant($"--units cm (making it {across / 100:0.##} m)");
+            string mm = Invariant($"--units mm (making it {across / 1000:0.##} m)");
             (string guess, string fix) = across switch
             {
                 < 1000 * SmallestArrayMetres => ("centimetres", cm),
@@ -45,13 +48,15 @@ internal static class UnitCheck
                 <= 100 * LargestArrayMetres => ("millimetres", $"{mm} or {cm}"),
                 _ => ("millimetres", mm),
             };
-            throw new InputException(Invariant($"{path}: the array would be {across:0} m across, so the coordinates look like {guess}. ")
+            throw new InputException(Invariant($"{path}: the array would be {across:0} m across, ")
+                + Invariant($"so the coordinates look like {guess}. ")
                 + $"Give {fix}, or --units m if they are metres.");
         }
 
         if (couldBeCentimetres)
         {
-            warn?.Invoke(Invariant($"{path}: the array is {across:0} m across. If that should be centimetres, give --units cm; if not, --units m."));
+            warn?.Invoke(Invariant($"{path}: the array is {across:0} m across. ")
+                + "If that should be centimetres, give --units cm; if not, --units m.");
         }
     }
 }

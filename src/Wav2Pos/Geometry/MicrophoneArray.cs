@@ -17,7 +17,9 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
 
     private readonly Microphone[] microphones;
 
-    /// <summary>Throws <see cref="InputException"/> for no or too many microphones, and for repeated or impossible positions.</summary>
+    /// <summary>
+    /// Throws <see cref="InputException"/> for no or too many microphones, and for repeated or impossible positions.
+    /// </summary>
     public MicrophoneArray(IEnumerable<Microphone> microphones)
         : this(microphones, Unsaved)
     {
@@ -36,7 +38,7 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
         {
             throw new InputException(Count == 0
                 ? $"{origin} has no microphones. Give a row of name,x,y,z for each."
-                : $"{origin} has more than {MaxCount} microphones, which is the limit. Keep the {MaxCount} that are spread widest.");
+                : $"{origin} has more than {MaxCount} microphones, the limit. Keep those that are spread widest.");
         }
 
         foreach ((int index, Microphone microphone) in this.microphones.Index())
@@ -48,10 +50,11 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
 
             if (!(position.Length <= MaxCoordinateMetres))
             {
-                throw new InputException($"{origin}: the position of {microphone.Name} is not finite, or not on Earth. Correct it.");
+                throw new InputException(
+                    $"{origin}: the position of {microphone.Name} is not finite, or not on Earth. Correct it.");
             }
 
-            if (this.microphones.Take(index).FirstOrDefault(other => other.Position?.DistanceTo(position) < SamePlaceMetres) is { } twin)
+            if (this.Take(index).FirstOrDefault(other => other.Position?.DistanceTo(position) < SamePlaceMetres) is { } twin)
             {
                 throw new InputException($"{origin}: {twin.Name} and {microphone.Name} have the same position, {position} m. "
                     + "Correct the duplicate, or leave its coordinates empty if they are unknown.");
@@ -71,30 +74,39 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
     /// <inheritdoc/>
     public Microphone this[int index] => microphones[index];
 
-    /// <summary>Reads a table of name, x, y and z, as people save or type it. Empty coordinates mean an unknown position.</summary>
+    /// <summary>
+    /// Reads a table of name, x, y and z, as people save or type it. Empty coordinates mean an unknown position.
+    /// </summary>
     /// <param name="path">The table.</param>
     /// <param name="units">For a table whose header states none. If null, metres, unless the numbers look like cm or mm.</param>
     /// <param name="height">The z of every microphone in metres, for a table with only x and y.</param>
     /// <param name="warn">Told about what had to be assumed.</param>
-    public static MicrophoneArray Load(string path, LengthUnit? units = null, double? height = null, Action<string>? warn = null) =>
+    public static MicrophoneArray Load(
+        string path, LengthUnit? units = null, double? height = null, Action<string>? warn = null) =>
         MicrophoneFile.Read(path, units, height, warn);
 
-    /// <summary>Writes name,x,y,z in metres, with a column "uncertainty" if there is a value or null for each microphone.</summary>
+    /// <summary>
+    /// Writes name,x,y,z in metres, with a column "uncertainty" if there is a value or null for each microphone.
+    /// </summary>
     public void Save(string path, IReadOnlyList<double?>? uncertaintyMetres = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(uncertaintyMetres?.Count ?? Count, Count, nameof(uncertaintyMetres));
         MicrophoneFile.Write(path, this, uncertaintyMetres);
     }
 
-    /// <summary>Throws <see cref="InputException"/> if a microphone is outside the room by more than a measuring error of 10 cm.</summary>
+    /// <summary>
+    /// Throws <see cref="InputException"/> if a microphone is outside the room by more than a measuring error of 10 cm.
+    /// </summary>
     public void RequireInside(Box room)
     {
         Box allowed = room.Grow(0.1 + 1e-9);
-        bool FitsAt(double scale) => microphones.All(microphone => microphone.Position is not Point3 at || allowed.Contains(at * scale));
+        bool FitsAt(double scale) =>
+            microphones.All(microphone => microphone.Position is not Point3 at || allowed.Contains(at * scale));
         if (microphones.FirstOrDefault(microphone => microphone.Position is Point3 at && !allowed.Contains(at)) is { } outsider)
         {
             double reach = microphones.Max(microphone => microphone.Position?.Length ?? 0);
-            throw new InputException($"{Origin}: {outsider.Name} at {outsider.Position} m is outside the room, which runs from {room.Min} to {room.Max} m. "
+            throw new InputException($"{Origin}: {outsider.Name} at {outsider.Position} m is outside the room, "
+                + $"which runs from {room.Min} to {room.Max} m. "
                 + (reach > 4 * room.Max.Length && FitsAt(0.01)
                     ? "If the coordinates are in centimetres, give --units cm."
                     : "Check its position and the order of the room's sizes, or use --bounds if the origin is not a corner."));

@@ -67,8 +67,10 @@ internal abstract class AudioDecoder : IDisposable
         {
             "RIFF" or "RF64" or "BW64" => WavHeader.OpenDecoder(stream, name, warn),
             "fLaC" => FlacDecoder.Create(stream, name, warn),
-            _ when length == 0 => throw new InputException($"{name} is empty. Check that the recording was made and copied whole."),
-            _ when !stream.CanSeek => throw new InputException($"{name} is not WAV or FLAC audio. For raw PCM, give --raw and --rate."),
+            _ when length == 0 =>
+                throw new InputException($"{name} is empty. Check that the recording was made and copied whole."),
+            _ when !stream.CanSeek =>
+                throw new InputException($"{name} is not WAV or FLAC audio. For raw PCM, give --raw and --rate."),
             _ => throw new InputException($"{name} is not WAV or FLAC audio. Is it the right file? {HowToConvert}"),
         };
     }
@@ -89,19 +91,23 @@ internal abstract class AudioDecoder : IDisposable
     {
         if (channelCount is < 1 or > MaxChannels)
         {
-            throw new InputException($"{name} has {channelCount} channels, but 1 to {MaxChannels} can be read. Export only the microphones' channels.");
+            throw new InputException($"{name} has {channelCount} channels, but 1 to {MaxChannels} can be read. "
+                + "Export only the microphones' channels.");
         }
 
         if (sampleRate is < Resampler.MinRate or > Resampler.MaxRate)
         {
-            throw new InputException($"{name} has a sample rate of {sampleRate} Hz. Resample it to between {Resampler.MinRate} and {Resampler.MaxRate} Hz.");
+            throw new InputException($"{name} has a sample rate of {sampleRate} Hz. "
+                + $"Resample it to between {Resampler.MinRate} and {Resampler.MaxRate} Hz.");
         }
     }
 
-    internal static string Seconds(long samples, int sampleRate) => FormattableString.Invariant($"{samples / (double)sampleRate:0.###} s");
+    internal static string Seconds(long samples, int sampleRate) =>
+        FormattableString.Invariant($"{samples / (double)sampleRate:0.###} s");
 
     internal static string CutShort(string name, long samples, long claimed, int sampleRate) =>
-        $"{name} is cut short: it holds {Seconds(samples, sampleRate)} of the {Seconds(claimed, sampleRate)} that its header claims. "
+        $"{name} is cut short: "
+        + $"it holds {Seconds(samples, sampleRate)} of the {Seconds(claimed, sampleRate)} that its header claims. "
         + "It is used as far as it goes.";
 
     protected abstract int DecodeBlock();
@@ -114,7 +120,8 @@ internal abstract class AudioDecoder : IDisposable
             if (!(Math.Abs(samples[i]) <= MaxMagnitude))
             {
                 string fault = float.IsNaN(samples[i]) ? "NaN" : "infinite or absurdly large";
-                throw new InputException($"{Name}: a sample of channel {channel + 1} is {fault} at {Seconds(Position + i, SampleRate)}. "
+                throw new InputException($"{Name}: "
+                    + $"a sample of channel {channel + 1} is {fault} at {Seconds(Position + i, SampleRate)}. "
                     + "Export the audio again, or leave the channel out with --channels.");
             }
         }

@@ -63,7 +63,9 @@ internal sealed class FlacBitReader(Stream stream)
         return zeros;
     }
 
-    /// <summary>Rice codes: a unary quotient and <paramref name="parameter"/> bits of remainder, with the sign folded in last.</summary>
+    /// <summary>
+    /// Rice codes: a unary quotient and <paramref name="parameter"/> bits of remainder, with the sign folded in last.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Rice(int parameter, Span<long> values)
     {

@@ -32,11 +32,13 @@ internal sealed class FlacDecoder : AudioDecoder
     /// <summary>Continues after the first four bytes.</summary>
     public static FlacDecoder Create(Stream stream, string name, Action<string>? warn)
     {
-        ulong info = ReadMetadata(stream) ?? throw new InputException($"{name} is damaged: its FLAC header is incomplete. Copy or export it again.");
+        ulong info = ReadMetadata(stream)
+            ?? throw new InputException($"{name} is damaged: its FLAC header is incomplete. Copy or export it again.");
         var decoder = new FlacDecoder(stream, name, info, warn);
         if (stream.CanSeek && decoder.Length > stream.Length * MaxSamplesPerByte)
         {
-            throw new InputException($"{name} is damaged: its FLAC header claims more audio than the file can hold. Copy or export it again.");
+            throw new InputException(
+                $"{name} is damaged: its FLAC header claims more audio than the file can hold. Copy or export it again.");
         }
 
         // An encoder that wrote to a pipe could not go back to state the length.
@@ -105,7 +107,8 @@ internal sealed class FlacDecoder : AudioDecoder
     private static ulong? ReadMetadata(Stream stream)
     {
         Span<byte> head = stackalloc byte[4], info = stackalloc byte[StreamInfoBytes];
-        if (!stream.TryFill(head) || (BinaryPrimitives.ReadInt32BigEndian(head) & int.MaxValue) != StreamInfoBytes || !stream.TryFill(info))
+        if (!stream.TryFill(head) || (BinaryPrimitives.ReadInt32BigEndian(head) & int.MaxValue) != StreamInfoBytes
+            || !stream.TryFill(info))
         {
             return null;
         }

@@ -93,7 +93,8 @@ internal sealed class FlacFrame(int channelCount, int bitDepth)
     {
         Require(reader.Unsigned(15) == SyncCode);
         bool countsSamples = reader.Unsigned(1) == 1;
-        int sizeCode = reader.Unsigned(4), rateCode = reader.Unsigned(4), layout = reader.Unsigned(4), depth = BitDepths[reader.Unsigned(3)];
+        int sizeCode = reader.Unsigned(4), rateCode = reader.Unsigned(4), layout = reader.Unsigned(4);
+        int depth = BitDepths[reader.Unsigned(3)];
         Require(reader.Unsigned(1) == 0 && sizeCode > 0 && layout <= MidSide);
         Require((layout < LeftSide ? layout + 1 : 2) == channelCount && (depth == 0 || depth == bitDepth));
 

@@ -17,7 +17,8 @@ internal sealed class MemoryDecoder : AudioDecoder
         (this.channels, Length) = (channels, channels[0].Length);
     }
 
-    public override ReadOnlySpan<float> Channel(int index) => RequireFinite(channels[index].AsSpan((int)Position, BlockLength), index);
+    public override ReadOnlySpan<float> Channel(int index) =>
+        RequireFinite(channels[index].AsSpan((int)Position, BlockLength), index);
 
     protected override int DecodeBlock() => (int)Math.Min(BlockCapacity, channels[0].Length - Position);
 }

@@ -1,12 +1,13 @@
-using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Wav2Pos.Audio.Decoding;
 
 /// <summary>Interleaved samples: the body of a WAV file, or a raw stream.</summary>
 internal sealed class PcmDecoder : AudioDecoder
 {
-    private const int BlockBytes = 1 << 16;
+    private const int BlockBytes = 1 << 15;
     private const float Int32Scale = 1f / (1L << 31);
 
     private readonly Stream stream;
@@ -24,15 +25,17 @@ internal sealed class PcmDecoder : AudioDecoder
     {
         (this.stream, this.format, this.warn, bytesLeft) = (stream, format, warn, byteCount);
         Length = (byteCount ?? (stream.CanSeek ? stream.Length - stream.Position : null)) / format.BytesPerInstant;
-        samples = new float[BlockBytes / format.BytesPerInstant];
-        bytes = new byte[BlockBytes + 1]; // The spare byte lets a three-byte sample be read as four.
+
+        // Room for the last sample to be read as four bytes, and to be converted as part of a whole vector.
+        bytes = new byte[BlockBytes + sizeof(int)];
+        samples = new float[(BlockBytes / format.BytesPerInstant) + Vector<float>.Count];
     }
 
     public override ReadOnlySpan<float> Channel(int index)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, ChannelCount);
         Span<float> channel = samples.AsSpan(0, BlockLength);
-        ReadOnlySpan<byte> source = bytes.AsSpan(index * format.BytesPerSample);
-        Convert(source, format.BytesPerInstant, channel);
+        Convert(ref bytes[index * format.BytesPerSample], format.BytesPerInstant, channel);
         return format.Samples is SampleFormat.F32 or SampleFormat.F64 ? RequireFinite(channel, index) : channel;
     }
 
@@ -43,7 +46,7 @@ internal sealed class PcmDecoder : AudioDecoder
         bytes.AsSpan(used, filled - used).CopyTo(bytes);
         filled -= used;
 
-        Span<byte> free = bytes.AsSpan(filled, (int)Math.Min((samples.Length * stride) - filled, bytesLeft ?? long.MaxValue));
+        Span<byte> free = bytes.AsSpan(filled, (int)Math.Min(BlockBytes - filled, bytesLeft ?? long.MaxValue));
         int read = free.IsEmpty ? 0 : stream.ReadAtLeast(free, Math.Min(free.Length, stride - filled), throwOnEndOfStream: false);
         filled += read;
         bytesLeft -= read;
@@ -62,22 +65,39 @@ internal sealed class PcmDecoder : AudioDecoder
         return filled / stride;
     }
 
+    // A loop per format, and no bounds checks: this runs for every sample of every file.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Convert(ReadOnlySpan<byte> source, int stride, Span<float> target)
+    private void Convert(ref byte first, int stride, Span<float> target)
     {
-        SampleFormat kind = format.Samples == SampleFormat.S24In32 && paddedAtTop ? SampleFormat.S24 : format.Samples;
-        for (int i = 0; i < target.Length; i++)
+        if (format.Samples == SampleFormat.F32)
         {
-            ReadOnlySpan<byte> sample = source[(i * stride)..];
-            target[i] = kind switch
+            for (int i = 0; i < target.Length; i++)
             {
-                SampleFormat.U8 => (sample[0] - 128) / 128f,
-                SampleFormat.S16 => (BinaryPrimitives.ReadInt16LittleEndian(sample) << 16) * Int32Scale,
-                SampleFormat.S24 => (BinaryPrimitives.ReadInt32LittleEndian(sample) << 8) * Int32Scale,
-                SampleFormat.F32 => BinaryPrimitives.ReadSingleLittleEndian(sample),
-                SampleFormat.F64 => (float)BinaryPrimitives.ReadDoubleLittleEndian(sample),
-                _ => BinaryPrimitives.ReadInt32LittleEndian(sample) * Int32Scale,
-            };
+                target[i] = Unsafe.ReadUnaligned<float>(ref Unsafe.Add(ref first, i * stride));
+            }
+        }
+        else if (format.Samples == SampleFormat.F64)
+        {
+            for (int i = 0; i < target.Length; i++)
+            {
+                target[i] = (float)Unsafe.ReadUnaligned<double>(ref Unsafe.Add(ref first, i * stride));
+            }
+        }
+        else
+        {
+            // Four bytes are read whatever the width, and the neighbour's are shifted out.
+            int shift = paddedAtTop ? 8 : 32 - (8 * format.BytesPerSample);
+            int signFlip = format.Samples == SampleFormat.U8 ? int.MinValue : 0;
+            Span<int> integers = MemoryMarshal.Cast<float, int>(samples.AsSpan());
+            for (int i = 0; i < target.Length; i++)
+            {
+                integers[i] = (Unsafe.ReadUnaligned<int>(ref Unsafe.Add(ref first, i * stride)) << shift) ^ signFlip;
+            }
+
+            for (int i = 0; i < target.Length; i += Vector<int>.Count)
+            {
+                (Vector.ConvertToSingle(new Vector<int>(integers[i..])) * Int32Scale).CopyTo(samples, i);
+            }
         }
     }
 }

@@ -56,7 +56,8 @@ internal static class WavHeader
 
     private static PcmFormat ParseFormat(ReadOnlySpan<byte> chunk, string name)
     {
-        int tag = ReadUInt16LittleEndian(chunk), channels = ReadUInt16LittleEndian(chunk[2..]), rate = ReadInt32LittleEndian(chunk[4..]);
+        int tag = ReadUInt16LittleEndian(chunk), channels = ReadUInt16LittleEndian(chunk[2..]);
+        int rate = ReadInt32LittleEndian(chunk[4..]);
         int stride = ReadUInt16LittleEndian(chunk[12..]), bits = ReadUInt16LittleEndian(chunk[14..]);
         if (tag == ExtensibleTag && chunk.Length >= 26)
         {
@@ -75,13 +76,15 @@ internal static class WavHeader
             (FloatTag, 8, 8) => SampleFormat.F64,
             (IntegerTag or FloatTag, _, _) => throw new InputException(
                 $"{name} is damaged: its WAV header puts {channels} channels of {bits} bits in {stride} bytes. Export it again."),
-            _ => throw new InputException($"{name} holds compressed audio (WAV format {tag}), not PCM. {AudioDecoder.HowToConvert}"),
+            _ => throw new InputException(
+                $"{name} holds compressed audio (WAV format {tag}), not PCM. {AudioDecoder.HowToConvert}"),
         };
         return new PcmFormat(samples, channels, rate);
     }
 
     // Writers that cannot seek put about 2 GiB (arecord, sox) or 4 GiB (ffmpeg), some rounded down to whole instants.
-    private static bool IsPlaceholder(long size, PcmFormat format) => (-size & int.MaxValue) <= 0x1000 + format.BytesPerInstant && size > 0;
+    private static bool IsPlaceholder(long size, PcmFormat format) =>
+        (-size & int.MaxValue) <= 0x1000 + format.BytesPerInstant && size > 0;
 
     /// <summary>The bytes of audio, or null for all that follow.</summary>
     private static long? DataSize(Stream stream, string name, PcmFormat format, long? claimed, Action<string>? warn)

@@ -13,7 +13,10 @@ internal static partial class Cell
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\"#%/[(\t\r\n");
 
     public static bool IsMissing(string cell) =>
-        cell.Length == 0 || (cell.Length < 8 && cell.ToLowerInvariant() is "nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "unknown" or "?" or "-");
+        cell.ToLowerInvariant() is "" or "nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "unknown" or "?" or "-";
+
+    /// <summary>Whether this starts a spreadsheet's row of totals.</summary>
+    public static bool IsSummary(string cell) => cell.TrimEnd(':').ToLowerInvariant() is "total" or "sum" or "mean" or "average";
 
     public static bool IsNumber(string cell) => TryParse(cell, out _, out _);
 
@@ -23,12 +26,14 @@ internal static partial class Cell
         int last = cell.AsSpan().LastIndexOfAny('.', ',');
         decimalMark = last < 0 ? '\0' : cell[last];
         string plain = cell.Replace('\u2212', '-').Replace('\u2013', '-');
-        if (plain.AsSpan(0, last < 0 ? plain.Length : last).ContainsAny(ThousandsSeparators) && Grouped().Match(plain) is { Success: true } grouped)
+        if (plain.AsSpan(0, last < 0 ? plain.Length : last).ContainsAny(ThousandsSeparators)
+            && Grouped().Match(plain) is { Success: true } grouped)
         {
             plain = plain.Replace(grouped.Groups["separator"].Value, "");
         }
 
-        return double.TryParse(plain.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return double.TryParse(plain.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && double.IsFinite(value);
     }
 
     /// <summary>Four decimals, which for metres is 0.1 mm, and never "-0".</summary>
@@ -39,19 +44,26 @@ internal static partial class Cell
     /// <summary>Quotes a user's text where needed, and keeps a spreadsheet from running it as a formula.</summary>
     public static string Escape(string text)
     {
-        string inert = StartsFormula(text.TrimStart('\'')) ? $"'{text}" : text;
+        string inert = NeedsApostrophe(text.TrimStart('\'')) ? $"'{text}" : text;
         return inert.AsSpan().ContainsAny(NeedQuotes) ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
     }
 
-    public static string Unescape(string cell) => cell.StartsWith('\'') && StartsFormula(cell.TrimStart('\'')) ? cell[1..] : cell;
+    public static string Unescape(string cell) =>
+        cell.StartsWith('\'') && NeedsApostrophe(cell.TrimStart('\'')) ? cell[1..] : cell;
 
     /// <summary>The cell as a message may show it.</summary>
-    public static string Quote(string cell) =>
-        $"'{string.Concat(cell.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(cell.Length > 40 ? "..." : "")}'";
+    public static string Quote(string cell) => $"'{Printable(cell, 40)}{(cell.Length > 40 ? "..." : "")}'";
 
-    private static bool StartsFormula(string text) => text.Length > 0 && FormulaStarts.Contains(text[0]);
+    /// <summary>Without line breaks or a terminal's control codes.</summary>
+    public static string Printable(string text, int maxLength) =>
+        string.Concat(text.Take(maxLength).Select(letter => char.IsControl(letter) ? ' ' : letter));
+
+    private static bool NeedsApostrophe(string text) => (text.Length > 0 && FormulaStarts.Contains(text[0])) || IsSummary(text);
 
     // Thousands separators, where they cannot be decimal marks: 1,234.5 and 1.234,5 and 1'234.
-    [GeneratedRegex(@"^[-+]?[0-9]{1,3}(((?<separator>,)[0-9]{3})+\.[0-9]+|((?<separator>\.)[0-9]{3})+,[0-9]+|((?<separator>['\u2019\u00A0\u202F])[0-9]{3})+([.,][0-9]+)?)$")]
+    [GeneratedRegex(@"^[-+]?[0-9]{1,3}("
+        + @"((?<separator>,)[0-9]{3})+\.[0-9]+|"
+        + @"((?<separator>\.)[0-9]{3})+,[0-9]+|"
+        + @"((?<separator>['\u2019\u00A0\u202F])[0-9]{3})+([.,][0-9]+)?)$")]
     private static partial Regex Grouped();
 }

@@ -7,7 +7,8 @@ internal sealed partial record Column(string Name, string? Unit = null)
 {
     public static bool IsHeader(Row row)
     {
-        string[] names = [.. row.Cells.Where(cell => cell.Length < 64 && cell.AsSpan().ContainsAny("xyXY")).Select(cell => Parse(cell).Name)];
+        string[] names =
+            [.. row.Cells.Where(cell => cell.Length < 64 && cell.AsSpan().ContainsAny("xyXY")).Select(cell => Parse(cell).Name)];
         return names.Contains("x") && names.Contains("y");
     }
 

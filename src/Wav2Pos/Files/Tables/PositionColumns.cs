@@ -19,16 +19,35 @@ internal sealed class PositionColumns
         LengthUnit[] distinct = [.. stated.OfType<LengthUnit>().Distinct()];
         if (units is not null && distinct.Any(unit => unit != units))
         {
-            throw new InputException($"{table.Path}: the header states another unit than --units does. Leave out --units, or correct the header.");
+            throw new InputException(
+                $"{table.Path}: the header states another unit than --units does. Leave out --units, or correct the header.");
         }
 
         // A unit in one heading, as in "x, y, z (mm)", is meant for all three.
         Unit = units ?? (distinct.Length > 0 ? distinct[0] : null);
-        unitsPerMetre = [.. stated.Select(unit => (unit ?? Unit) switch { LengthUnit.Millimetres => 1000.0, LengthUnit.Centimetres => 100, _ => 1 })];
+        unitsPerMetre = [.. stated.Select(unit => PerMetre(unit ?? Unit))];
     }
 
     /// <summary>Null if neither the header nor the caller stated one, and metres were assumed.</summary>
     public LengthUnit? Unit { get; }
+
+    /// <summary>
+    /// Refuses whole millimetres or centimetres with thousands separators, which would pass for decimals: 1,250 beside 300.
+    /// </summary>
+    public void RefuseThousands(IReadOnlyList<Row> rows)
+    {
+        var marked = rows.SelectMany(row => columns.Select(column => (Row: row, Text: row[column])))
+            .Where(cell => Cell.IsNumber(cell.Text))
+            .ToLookup(cell => cell.Text.AsSpan().ContainsAny('.', ','));
+        if (Unit is LengthUnit.Millimetres or LengthUnit.Centimetres
+            && marked[true].Any()
+            && marked[true].All(cell => cell.Text.TrimStart('-') is [not '0', '.' or ',', _, _, _] or [_, _, '.' or ',', _, _, _])
+            && marked[false].Any(cell => cell.Text.TrimStart('-').Length == 3))
+        {
+            (Row row, string text) = marked[true].First();
+            throw table.Error(row, $"{Cell.Quote(text)} seems to have a thousands separator. Write the numbers without them.");
+        }
+    }
 
     /// <returns>Null where the coordinates are empty.</returns>
     public Point3? Read(Row row) => (Metres(row, 0), Metres(row, 1), Metres(row, 2)) switch
@@ -37,8 +56,16 @@ internal sealed class PositionColumns
         (double x, double y, double z) => new Point3(x, y, z),
         (double x, double y, null) when height is double z => new Point3(x, y, z),
         (double, double, null) when columns[2] < 0 =>
-            throw new InputException($"{table.Path} has only x and y. Add a z column, or give --height if everything is at one height."),
+            throw new InputException(
+                $"{table.Path} has only x and y. Add a z column, or give --height if everything is at one height."),
         _ => throw table.Error(row, "a coordinate is missing. Give all of x, y and z, or none if the position is unknown."),
+    };
+
+    private static double PerMetre(LengthUnit? unit) => unit switch
+    {
+        LengthUnit.Millimetres => 1000,
+        LengthUnit.Centimetres => 100,
+        _ => 1,
     };
 
     private double? Metres(Row row, int axis) => table.Number(row, columns[axis]) / unitsPerMetre[axis];
@@ -49,6 +76,7 @@ internal sealed class PositionColumns
         "m" => LengthUnit.Metres,
         "cm" => LengthUnit.Centimetres,
         "mm" => LengthUnit.Millimetres,
-        _ => throw new InputException($"{table.Path}: the unit of {column.Name} is {Cell.Quote(column.Unit)}. Convert it to m, cm or mm."),
+        _ => throw new InputException(
+            $"{table.Path}: the unit of {column.Name} is {Cell.Quote(column.Unit)}. Convert it to m, cm or mm."),
     };
 }

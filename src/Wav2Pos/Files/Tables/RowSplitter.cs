@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Wav2Pos.Files.Tables;
 
-/// <summary>Splits text into rows of cells, and finds the separator that does so best. A space stands for any run of blanks.</summary>
+/// <summary>
+/// Splits text into rows of cells, and finds the separator that does so best. A space stands for any run of blanks.
+/// </summary>
 internal static partial class RowSplitter
 {
     /// <summary>How many rows are looked at to find the separator and the header.</summary>
@@ -13,7 +15,7 @@ internal static partial class RowSplitter
     private const string Separators = "\t;,| ";
     private static readonly SearchValues<char> NumbersAndSeparators = SearchValues.Create("0123456789.+-eE" + Separators);
 
-    /// <summary>The separator that gives the most rows of whole numbers. The wrong one leaves pieces such as "5;2" of "1,5;2,5".</summary>
+    /// <summary>The separator that leaves most numbers intact. A wrong one tears "1,5;2,5" into pieces such as "5;2".</summary>
     public static char FindSeparator(TextFile file) => Separators.MaxBy(separator =>
         Split(file, separator).Take(SampleRows).Sum(row =>
             Column.IsHeader(row) ? 4 : row.IsComment || row.NumberCount < 2 ? 0 : row.Cells.Any(IsTorn) ? 1 : 2));
@@ -27,7 +29,8 @@ internal static partial class RowSplitter
             int end = text.IndexOf('\n', start) is >= 0 and int found ? found : text.Length;
             if (end - start > MaxLineLength)
             {
-                throw new InputException($"{file.Path}, line {line}: over {MaxLineLength} characters, the limit for a row. Is it the right file?");
+                throw new InputException(
+                    $"{file.Path}, line {line}: over {MaxLineLength} characters, the limit for a row. Is it the right file?");
             }
 
             Row row = SplitLine(text, start, ref end, separator, line);
@@ -47,7 +50,7 @@ internal static partial class RowSplitter
     private static Row SplitLine(string text, int start, ref int end, char separator, int number)
     {
         ReadOnlySpan<char> line = text.AsSpan(start..end).TrimStart();
-        if (line is ['#' or '%', ..] or ['/', '/', ..])
+        if (line is ['#' or '%', ..] or ['/', '/', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(line))
         {
             return new Row(number, SplitAlone(line.TrimStart("#%/").ToString(), separator), IsComment: true);
         }
@@ -80,7 +83,8 @@ internal static partial class RowSplitter
             }
 
             string quoted = "";
-            if (at < end && text[at] == '"' && Quoted().Match(text, at, Math.Min(MaxLineLength, text.Length - at)) is { Success: true } match)
+            if (at < end && text[at] == '"'
+                && Quoted().Match(text, at, Math.Min(MaxLineLength, text.Length - at)) is { Success: true } match)
             {
                 quoted = match.Value[1..^1].Replace("\"\"", "\"").Replace('\n', ' ');
                 at += match.Length;
@@ -115,7 +119,10 @@ internal static partial class RowSplitter
     // "1.2 # by the door", but not "Mic #2" or a spreadsheet's "#N/A".
     private static bool StartsRemark(string text, int at) =>
         text[at] == '#' && at > 0 && char.IsWhiteSpace(text[at - 1])
-        && text.AsSpan(at + 1) is not ([>= '0' and <= '9', ..] or ['N', '/', 'A', ..]);
+        && text.AsSpan(at + 1) is not [>= '0' and <= '9', ..] && !SpreadsheetError().IsMatch(text.AsSpan(at));
+
+    [GeneratedRegex("^#(N/A|[A-Z/0]{3,7}[!?])")]
+    private static partial Regex SpreadsheetError();
 
     [GeneratedRegex("^\"(?>[^\"]+|\"\")*\"(?=[\\s,;|]|$)")]
     private static partial Regex Quoted();

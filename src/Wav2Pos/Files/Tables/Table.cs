@@ -1,6 +1,8 @@
 namespace Wav2Pos.Files.Tables;
 
-/// <summary>A table with x and y columns, as people save or type it: finds its separator, header and first row, and reads its values.</summary>
+/// <summary>
+/// A table with x and y columns, as people save or type it: finds its separator, header and first row, and reads its values.
+/// </summary>
 internal sealed class Table
 {
     private readonly TextFile file;
@@ -14,11 +16,12 @@ internal sealed class Table
         (this.file, separator) = (file, RowSplitter.FindSeparator(file));
         Row[] sample = [.. RowSplitter.Split(file, separator).Take(RowSplitter.SampleRows)];
         int firstData = Array.FindIndex(sample, IsData);
-        header = sample.Take(firstData < 0 ? sample.Length : firstData).LastOrDefault(row => IsHeader(row, firstData < 0 ? null : sample[firstData]))
-            ?? sample.FirstOrDefault(row => !row.IsComment && Column.IsHeader(row));
+        header = firstData < 0 ? null : sample[..firstData].LastOrDefault(row => IsHeaderOf(sample[firstData], row));
+        header ??= sample.Skip(firstData + 1).FirstOrDefault(row => !row.IsComment && Column.IsHeader(row));
         if (header is null && firstData < 0)
         {
-            throw new InputException($"{Path} holds no rows of coordinates. Give a table with the columns x, y and z, as plain numbers.");
+            throw new InputException(
+                $"{Path} holds no rows of coordinates. Give a table with the columns x, y and z, as plain numbers.");
         }
 
         firstLine = header?.Line + 1 ?? sample[firstData].Line;
@@ -26,7 +29,7 @@ internal sealed class Table
         Columns = [.. header?.Cells.Select(Column.Parse) ?? []];
 
         // Instruments put the units in a row of their own.
-        if (header is not null && Rows.FirstOrDefault() is { } units && units.Cells.Count(cell => UnitIn(cell) is not null) >= 2)
+        if (header is not null && Rows.FirstOrDefault() is { } units && IsUnitRow(units))
         {
             Columns = [.. Columns.Select((column, index) => column with { Unit = UnitIn(units[index]) ?? column.Unit })];
             firstLine = units.Line + 1;
@@ -45,9 +48,9 @@ internal sealed class Table
     /// <summary>The rows above the data, such as a title.</summary>
     public Row[] Preamble { get; }
 
-    /// <summary>The data, without comments and without repeats of the header.</summary>
-    public IEnumerable<Row> Rows => RowSplitter.Split(file, separator)
-        .Where(row => row.Line >= firstLine && !row.IsComment && !(header is not null && row.Cells.AsSpan().SequenceEqual(header.Cells)));
+    /// <summary>The data, without comments, repeats of the header and a spreadsheet's row of totals.</summary>
+    public IEnumerable<Row> Rows => RowSplitter.Split(file, separator).Where(row =>
+        row.Line >= firstLine && !row.IsComment && !row.Cells.AsSpan().SequenceEqual(header?.Cells) && !Cell.IsSummary(row[0]));
 
     /// <summary>The index of the column with the first of these names that the table has, or -1.</summary>
     public int Find(params string[] names)
@@ -62,7 +65,8 @@ internal sealed class Table
     public Row Aligned(Row row)
     {
         // Tabs typed to line columns up come in runs.
-        Row fitted = row.Width > Columns.Length && separator == '\t' ? row with { Cells = [.. row.Cells.Where(cell => cell.Length > 0)] } : row;
+        bool isPadded = row.Width > Columns.Length && separator == '\t';
+        Row fitted = isPadded ? row with { Cells = [.. row.Cells.Where(cell => cell.Length > 0)] } : row;
         return fitted.Width <= Columns.Length
             ? fitted
             : throw Error(row, $"{row.Width} values for {Columns.Length} columns. "
@@ -80,7 +84,8 @@ internal sealed class Table
 
         if (!Cell.TryParse(cell, out double value, out char mark))
         {
-            throw Error(row, $"{Columns[column].Name} is {Cell.Quote(cell)}, which is not a number. Write a plain number, such as 1.25.");
+            throw Error(
+                row, $"{Columns[column].Name} is {Cell.Quote(cell)}, which is not a number. Write a plain number, such as 1.25.");
         }
 
         // With both in one table, 1,234 could be a thousand times what it seems.
@@ -95,10 +100,20 @@ internal sealed class Table
 
     private static string? UnitIn(string cell) => Column.UnitOf(cell.Trim('(', ')', '[', ']').ToLowerInvariant());
 
+    private static bool IsUnitRow(Row row) =>
+        row.Cells.All(cell => cell.Trim('-').Length == 0 || UnitIn(cell) is not null)
+        && row.Cells.Count(cell => cell.Length > 0) >= 2;
+
     // A title may hold numbers too, but as a sentence it has more words than numbers.
-    private bool IsData(Row row) => !row.IsComment && row.NumberCount >= 2 && (separator != ' ' || 2 * row.NumberCount >= row.Width);
+    private bool IsData(Row row) =>
+        !row.IsComment && row.NumberCount >= 2 && (separator != ' ' || 2 * row.NumberCount >= row.Width);
 
     // A comment or title that speaks of "x and y" is no header, but the "# x y z" that NumPy writes is.
-    private bool IsHeader(Row row, Row? data) =>
-        Column.IsHeader(row) && (data is null || !(row.IsComment || separator == ' ') || (row.Width <= data.Cells.Length && !row.Cells.Contains("and")));
+    private bool IsHeaderOf(Row data, Row row)
+    {
+        string[] names = [.. row.Cells.Select(cell => Column.Parse(cell).Name)];
+        bool isInUsualOrder = names.AsSpan().IndexOf(["x", "y"]) >= 0 && names.AsSpan().IndexOf(["z", "x"]) < 0;
+        bool isProse = names.Contains("and") || (row.Width > data.Cells.Length && isInUsualOrder);
+        return Column.IsHeader(row) && !(isProse && (row.IsComment || IsSpaceSeparated));
+    }
 }

@@ -6,7 +6,9 @@ namespace Wav2Pos.Files.Tables;
 /// <summary>A text file in whichever encoding it was saved.</summary>
 /// <param name="Path">What messages call it.</param>
 /// <param name="Text">The content, with line feeds for line ends.</param>
-/// <param name="IsEncodingGuessed">True if it is not Unicode. Digits and separators are the same in every code page, but names are not.</param>
+/// <param name="IsEncodingGuessed">
+/// True if it is not Unicode. Digits and separators are the same in every code page, but names are not.
+/// </param>
 internal sealed record TextFile(string Path, string Text, bool IsEncodingGuessed)
 {
     private const int WindowsWestern = 1252;
@@ -24,7 +26,8 @@ internal sealed record TextFile(string Path, string Text, bool IsEncodingGuessed
             [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
         };
-        string text = (unicode ?? CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!).GetString(bytes).TrimEnd('\0', DosEndOfFile);
+        string text = (unicode ?? CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!).GetString(bytes)
+            .TrimEnd('\0', DosEndOfFile);
         if (text.AsSpan().ContainsAnyInRange('\0', '\x08'))
         {
             throw new InputException($"{path} is not a text table. Is it the right file? From a spreadsheet, save it as CSV.");
@@ -43,7 +46,8 @@ internal sealed record TextFile(string Path, string Text, bool IsEncodingGuessed
         {
             if (Math.Max(file.CanSeek ? file.Length : 0, content.Length + count) > maxMegabytes << 20)
             {
-                throw new InputException($"{path} is over {maxMegabytes} MB, the limit for this kind of table. Is it the right file?");
+                throw new InputException(
+                    $"{path} is over {maxMegabytes} MB, the limit for this kind of table. Is it the right file?");
             }
 
             content.Write(block, 0, count);

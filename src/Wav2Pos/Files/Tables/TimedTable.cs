@@ -31,7 +31,8 @@ internal sealed class TimedTable
         {
             null or "s" => 1,
             "ms" => 1000,
-            string unit => throw new InputException($"{file.Path}: the unit of time is {Cell.Quote(unit)}. Convert it to s or ms."),
+            string unit =>
+                throw new InputException($"{file.Path}: the unit of time is {Cell.Quote(unit)}. Convert it to s or ms."),
         };
     }
 
@@ -72,7 +73,8 @@ internal sealed class TimedTable
             4 when !rows.All(row => row[1] == "1") => ["time", "x", "y", "z"],
             5 when hasSource => ["time", "source", "x", "y", "z"],
             6 when hasSource => ["time", "source", "x", "y", "z", lastName],
-            _ => throw Table.Error(rows[0], $"it is unclear which column is which. Add a header such as time,source,x,y,z,{lastName}."),
+            _ => throw Table.Error(
+                rows[0], $"it is unclear which column is which. Add a header such as time,source,x,y,z,{lastName}."),
         };
     }
 }
