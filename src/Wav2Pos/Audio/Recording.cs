@@ -17,13 +17,12 @@ public sealed class Recording : IDisposable
     private readonly IReadOnlyList<AudioDecoder> decoders;
     private readonly ResampledFile[] files;
     private readonly int quorum;
-    private readonly bool isLive;
 
     private Recording(string name, IReadOnlyList<AudioDecoder> decoders, RecordingOptions options)
     {
         var map = new ChannelMap(name, decoders, options);
         (Name, this.decoders, files, Microphones, ChannelOrigins) = (name, decoders, map.Connect(), map.Microphones, map.Origins);
-        isLive = decoders.Any(decoder => decoder.IsLive);
+        IsLive = decoders.Any(decoder => decoder.IsLive);
 
         // One short file should not cost the rest of the take, nor one long file add a tail that nothing can be found in.
         quorum = Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
@@ -49,6 +48,9 @@ public sealed class Recording : IDisposable
 
     /// <summary>The microphone of each channel, if <see cref="RecordingOptions.Microphones"/> was given.</summary>
     public MicrophoneArray? Microphones { get; }
+
+    /// <summary>Whether the audio comes through a pipe, perhaps as it is recorded.</summary>
+    internal bool IsLive { get; }
 
     /// <summary>Opens a WAV or FLAC file, or a folder of them.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
@@ -106,7 +108,7 @@ public sealed class Recording : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(block.Length, ChannelCount);
         int done = 0;
-        while (done < count && !(isLive && done > 0))
+        while (done < count && !(IsLive && done > 0))
         {
             int ready = count - done, channelsLeft = 0;
             foreach (ResampledFile file in files)

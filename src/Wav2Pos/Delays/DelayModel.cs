@@ -1,0 +1,30 @@
+using Wav2Pos.Frames;
+
+namespace Wav2Pos.Delays;
+
+/// <summary>A way to score the delays between pairs of microphones.</summary>
+public abstract class DelayModel
+{
+    private protected DelayModel()
+    {
+    }
+
+    /// <summary>Generalised cross-correlation with the phase transform. It needs no network.</summary>
+    public static DelayModel GccPhat { get; } = new GccPhatModel();
+
+    internal abstract StrengthScale Scale { get; }
+
+    internal abstract IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength);
+}
+
+/// <summary>One thread's working copy of a <see cref="DelayModel"/>.</summary>
+internal interface IDelayScorer
+{
+    /// <summary>Fills in the scores of frames that a <see cref="FrameAnalyser"/> has seen.</summary>
+    void Score(IReadOnlyList<Frame> frames);
+}
+
+/// <summary>Turns the strength of a peak into odds, for methods that have no network to judge it.</summary>
+/// <param name="Chance">The strength at which a lone peak is as likely wrong as right.</param>
+/// <param name="LogOddsPerUnit">What each further unit of strength adds.</param>
+internal readonly record struct StrengthScale(double Chance, double LogOddsPerUnit);

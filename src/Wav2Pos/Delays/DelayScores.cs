@@ -1,0 +1,38 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Wav2Pos.Delays;
+
+/// <summary>How well each lag of each pair fits one frame: a log-likelihood up to scale, with a mean of 0 per pair.</summary>
+internal sealed class DelayScores(DelayLayout layout)
+{
+    public DelayLayout Layout => layout;
+
+    /// <summary>Laid out by <see cref="Layout"/>.</summary>
+    public float[] Values { get; } = new float[layout.Length];
+
+    public Span<float> Row(int pair) => Values.AsSpan(layout.Row(pair));
+
+    /// <summary>Brings raw values to a mean of 0 per pair, and clears the guards.</summary>
+    public void Centre()
+    {
+        for (int pair = 0; pair < layout.Pairs.Length; pair++)
+        {
+            Span<float> row = Row(pair), guarded = Values.AsSpan(layout.GuardedRow(pair));
+            TensorPrimitives.Subtract(row, TensorPrimitives.Sum(row) / row.Length, row);
+            guarded[..DelayLayout.Guard].Clear();
+            guarded[^DelayLayout.Guard..].Clear();
+        }
+    }
+
+    /// <summary>The score at a fractional lag and its two derivatives by lag, from a Catmull-Rom spline.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (float Value, float Slope, float Curvature) At(int pair, double lag)
+    {
+        double whole = Math.Floor(lag);
+        int place = layout.ZeroLag[pair] + (int)whole;
+        float t = (float)(lag - whole), before = Values[place - 1], left = Values[place], right = Values[place + 1], after = Values[place + 2];
+        float linear = 0.5f * (right - before), cubic = (0.5f * (after - before)) + (1.5f * (left - right)), square = right - left - linear - cubic;
+        return (left + (t * (linear + (t * (square + (t * cubic))))), linear + (t * ((2 * square) + (3 * t * cubic))), (2 * square) + (6 * t * cubic));
+    }
+}

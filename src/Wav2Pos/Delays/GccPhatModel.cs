@@ -1,0 +1,49 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Wav2Pos.Dsp;
+using Wav2Pos.Frames;
+
+namespace Wav2Pos.Delays;
+
+/// <summary>GCC-PHAT over a frame's window, in units of its standard deviation for unrelated channels.</summary>
+internal sealed class GccPhatModel : DelayModel
+{
+    internal override StrengthScale Scale => new(Chance: 5.8, LogOddsPerUnit: 2);
+
+    internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
+        new Scorer(layout, channelCount, windowLength);
+
+    private sealed class Scorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
+    {
+        private readonly PairCorrelator correlator = new(layout, windowLength);
+        private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
+
+        public void Score(IReadOnlyList<Frame> frames)
+        {
+            foreach (Frame frame in frames)
+            {
+                for (int channel = 0; channel < channelCount; channel++)
+                {
+                    KeepPhase(frame.Spectra[channel], phases[channel]);
+                }
+
+                correlator.Correlate(phases, MathF.Sqrt(windowLength), frame.Scores.Values);
+                frame.Scores.Centre();
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void KeepPhase(Spectrum spectrum, Spectrum phase)
+        {
+            // The mean power of a bin is about the window's length.
+            var floor = new Vector<float>(Whitener.PowerFloor * windowLength);
+            for (int k = 0; k < windowLength; k += Vector<float>.Count)
+            {
+                Vector<float> re = new(spectrum.Re, k), im = new(spectrum.Im, k);
+                Vector<float> gain = Vector<float>.One / Vector.SquareRoot((re * re) + (im * im) + floor);
+                (re * gain).CopyTo(phase.Re, k);
+                (im * gain).CopyTo(phase.Im, k);
+            }
+        }
+    }
+}

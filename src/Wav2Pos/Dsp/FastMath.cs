@@ -1,0 +1,29 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Wav2Pos.Dsp;
+
+/// <summary>Elementary functions to four digits, which is all that features and filters need, at a fraction of the cost.</summary>
+internal static class FastMath
+{
+    /// <summary>The natural logarithm of positive, normal numbers, within 1e-4.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> Log(Vector<float> x)
+    {
+        // x = 2^exponent m with m between √½ and √2, and ln m = 2 artanh((m - 1) / (m + 1)).
+        Vector<int> bits = Vector.AsVectorInt32(x), exponent = (bits - new Vector<int>(0x3F3504F3)) >> 23;
+        Vector<float> m = Vector.AsVectorSingle(bits - (exponent << 23)), s = (m - Vector<float>.One) / (m + Vector<float>.One);
+        return (Vector.ConvertToSingle(exponent) * 0.69314718f) + (s * (new Vector<float>(2) + (s * s * 0.676f)));
+    }
+
+    /// <summary>Sine and cosine of angles up to a few hundred radians, within 1e-3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Vector<float> Sin, Vector<float> Cos) SinCos(Vector<float> radians)
+    {
+        // Taylor series at half the angle, then the double-angle formulas.
+        Vector<float> turns = radians * (1 / MathF.Tau), h = (turns - Vector.Round(turns)) * MathF.PI, q = h * h, one = Vector<float>.One;
+        Vector<float> sin = h * (one - (q * (1f / 6) * (one - (q * (1f / 20) * (one - (q * (1f / 42)))))));
+        Vector<float> cos = one - (q * 0.5f * (one - (q * (1f / 12) * (one - (q * (1f / 30) * (one - (q * (1f / 56))))))));
+        return (sin * cos * 2, (cos * cos) - (sin * sin));
+    }
+}

@@ -1,0 +1,80 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Wav2Pos.Dsp;
+
+namespace Wav2Pos.Frames;
+
+/// <summary>
+/// Tells a sound that the microphones share from each one's own noise, however reverberant the sound is: its harmonics
+/// and ripples lie at the same frequencies in every channel. One instance per thread.
+/// </summary>
+internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
+{
+    /// <summary>Neighbouring bins are pooled into cells, which evens out each room response's own ripple.</summary>
+    private const int BinsPerCell = 4;
+
+    /// <summary>Cells are measured against their neighbours this far on each side, which removes the noise's colour.</summary>
+    private const int Neighbours = 8;
+
+    private const int CellsPerBand = 64;
+
+    /// <summary>In standard deviations under independent noise, whose tail is heavier than a Gaussian's.</summary>
+    private const double Threshold = 6.5;
+
+    private readonly float[] power = new float[windowLength / 2];
+    private readonly float[] level = new float[windowLength / 2 / BinsPerCell];
+    private readonly float[] ripple = new float[windowLength / 2 / BinsPerCell];
+    private readonly float[] total = new float[windowLength / 2 / BinsPerCell];
+
+    public bool Passes(Frame frame)
+    {
+        Array.Clear(total);
+        int live = 0;
+        for (int channel = 0; channel < microphoneCount; channel++)
+        {
+            if (frame.Levels[channel] > 0)
+            {
+                AddRipple(frame.Spectra[channel]);
+                live++;
+            }
+        }
+
+        // Each band's ripple has length 1, so the sum's squared length is the count plus twice all pairs' correlations.
+        double best = 0, sum = 0, pairs = live * (live - 1) / 2.0;
+        for (int start = 0; start < total.Length && live > 1; start += CellsPerBand)
+        {
+            double deviations = (TensorPrimitives.SumOfSquares<float>(total.AsSpan(start, CellsPerBand)) - live) / 2 * Math.Sqrt(CellsPerBand / pairs);
+            sum += deviations;
+            best = Math.Max(best, Math.Max(deviations, sum / Math.Sqrt((start / CellsPerBand) + 1)));
+        }
+
+        return best > Threshold;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRipple(Spectrum spectrum)
+    {
+        ReadOnlySpan<float> re = spectrum.Re.AsSpan(0, power.Length), im = spectrum.Im.AsSpan(0, power.Length);
+        TensorPrimitives.Multiply(re, re, power);
+        TensorPrimitives.MultiplyAdd(im, im, power, power);
+        for (int cell = 0, bin = 0; cell < level.Length; cell++, bin += BinsPerCell)
+        {
+            level[cell] = power[bin] + power[bin + 1] + power[bin + 2] + power[bin + 3] + 1e-6f;
+        }
+
+        TensorPrimitives.Log(level, level);
+        Span<float> inner = ripple.AsSpan(Neighbours..^Neighbours);
+        Array.Clear(ripple);
+        for (int shift = 0; shift <= 2 * Neighbours; shift++)
+        {
+            TensorPrimitives.Add(inner, level.AsSpan(shift, inner.Length), inner);
+        }
+
+        TensorPrimitives.MultiplyAdd(inner, -1f / ((2 * Neighbours) + 1), level.AsSpan(Neighbours, inner.Length), inner);
+        for (int start = 0; start < ripple.Length; start += CellsPerBand)
+        {
+            Span<float> band = ripple.AsSpan(start, CellsPerBand), sum = total.AsSpan(start, CellsPerBand);
+            TensorPrimitives.MultiplyAdd(band, 1 / (TensorPrimitives.Norm(band) + 1e-3f), sum, sum);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+using System.Numerics.Tensors;
+
+namespace Wav2Pos.Frames;
+
+/// <summary>Calls a frame silent when it lies far under the recent peak, which no gain changes. Sees frames in order.</summary>
+internal sealed class SilenceRule(int microphoneCount)
+{
+    private const double RangeDecibels = 45;
+
+    /// <summary>How fast a peak is forgotten, so that a slammed door does not hide the talk after it.</summary>
+    private const double ReleaseDecibelsPerSecond = 10;
+
+    private readonly double[] decibels = new double[microphoneCount];
+    private double peak = double.NegativeInfinity;
+
+    public bool IsSilent(Frame frame)
+    {
+        for (int channel = 0; channel < decibels.Length; channel++)
+        {
+            ReadOnlySpan<float> samples = frame.Centre(channel);
+            decibels[channel] = 20 * Math.Log10(TensorPrimitives.Distance(samples[1..], samples[..^1]));
+        }
+
+        // The median is deaf to a dead channel and to a knock on one microphone.
+        Array.Sort(decibels);
+        double level = decibels[decibels.Length / 2];
+        peak = Math.Max(level, peak - (ReleaseDecibelsPerSecond * Frame.HopSeconds));
+        return level <= peak - RangeDecibels;
+    }
+}

@@ -1,0 +1,31 @@
+using Wav2Pos.Delays;
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+
+namespace Wav2Pos;
+
+/// <summary>A way to find the source in a frame. Those with a network come from the package Wav2Pos.Neural.</summary>
+public abstract class LocationMethod
+{
+    private protected LocationMethod()
+    {
+    }
+
+    /// <summary>The delay scores that the method leaves in each frame, or null if it leaves none.</summary>
+    internal abstract DelayModel? Delays { get; }
+
+    /// <summary>Steered response power: the place where the pairs' delay scores add up highest.</summary>
+    /// <param name="delays">The scores to add up. If null, GCC-PHAT, which makes the method SRP-PHAT.</param>
+    public static LocationMethod SrpPhat(DelayModel? delays = null) => new SteeredResponse(delays ?? DelayModel.GccPhat);
+
+    /// <summary>Called once on each thread that works on a recording.</summary>
+    internal abstract IFrameEstimator CreateEstimator(Rig rig, int sources);
+}
+
+/// <summary>One thread's working copy of a <see cref="LocationMethod"/>.</summary>
+internal interface IFrameEstimator
+{
+    /// <summary>Fills in the proposals of analysed frames. No frame's result may depend on the others.</summary>
+    void Estimate(IReadOnlyList<Frame> frames);
+}

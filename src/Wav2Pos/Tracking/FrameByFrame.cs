@@ -1,0 +1,58 @@
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+
+namespace Wav2Pos.Tracking;
+
+/// <summary>Each frame's own estimate. Several sources are numbered by their odds, afresh in each frame.</summary>
+internal sealed class FrameByFrame(int sources) : ITrackBuilder
+{
+    /// <summary>
+    /// The place with the least expected distance to a single source: the proposals' median, weighted by their chances.
+    /// That is the best proposal when it is likelier than the rest together, and a hedge between them when it is not.
+    /// </summary>
+    public static TrackPoint Estimate(long frame, IReadOnlyList<Proposal> proposals)
+    {
+        Proposal best = proposals.MaxBy(proposal => proposal.LogOdds);
+        Point3 median = best.Position;
+        if (best.Probability < 0.3)
+        {
+            for (int step = 0; step < 12; step++)
+            {
+                // Weiszfeld's iteration. The floor under the distances lets it leave a proposal.
+                (Point3 sum, double total) = (default, 0);
+                foreach (Proposal proposal in proposals)
+                {
+                    double weight = proposal.Probability / Math.Max(proposal.Position.DistanceTo(median), step < 3 ? 0.5 : 0.02);
+                    (sum, total) = (sum + (proposal.Position * weight), total + weight);
+                }
+
+                median = sum / total;
+            }
+        }
+
+        double mass = Math.Max(1, proposals.Sum(proposal => proposal.Probability));
+        double near = proposals.Where(proposal => proposal.Position.DistanceTo(median) < Odds.HitMetres)
+            .Sum(proposal => proposal.Probability * Odds.OfHit(proposal.Covariance));
+        return new TrackPoint(Frame.SecondsAt(frame), 1, median, near / mass);
+    }
+
+    public void Add(Frame frame, List<TrackPoint> rows)
+    {
+        if (frame.IsSounding && sources == 1)
+        {
+            rows.Add(Estimate(frame.Index, frame.Proposals));
+        }
+        else if (frame.IsSounding)
+        {
+            rows.AddRange(frame.Proposals.OrderByDescending(proposal => proposal.LogOdds).Take(sources)
+                .Where((proposal, rank) => rank == 0 || proposal.Probability > 0.5)
+                .Select((proposal, rank) => new TrackPoint(
+                    Frame.SecondsAt(frame.Index), rank + 1, proposal.Position, proposal.Probability * Odds.OfHit(proposal.Covariance))));
+        }
+    }
+
+    public void Finish(List<TrackPoint> rows)
+    {
+    }
+}

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+
+namespace Wav2Pos.Tracking;
+
+/// <summary>
+/// The likeliest ways to thread the sources through the proposals so far. In each frame a source stays unseen, moves on to a
+/// proposal, or starts anew at one. As in the Viterbi algorithm, of the paths that end in the same sightings only the best goes on.
+/// </summary>
+internal sealed class PathBeam(int sources)
+{
+    private const double MostMahalanobisSquared = 30;
+
+    /// <summary>Paths this far behind the best, in nats, are dropped.</summary>
+    private const double Hopeless = 25;
+
+    private readonly int width = sources == 1 ? 32 : 96;
+    private readonly Dictionary<ulong, Step> bestSteps = [];
+    private readonly Dictionary<Sighting, int> fitOffsets = [];
+    private readonly List<double> fits = [];
+    private readonly List<Step> steps = [];
+    private List<Path> paths = [new Path(new Sighting?[sources], 0)];
+
+    /// <summary>Each source's latest sighting on the best path. Null for a source that has not appeared.</summary>
+    public IReadOnlyList<Sighting?> Best => paths[0].Latest;
+
+    public void Advance(long frame, List<Proposal> proposals)
+    {
+        fitOffsets.Clear();
+        fits.Clear();
+        for (int source = 0; source < sources; source++)
+        {
+            bestSteps.Clear();
+            foreach (Path path in paths)
+            {
+                Branch(path, source, frame, proposals);
+            }
+
+            steps.Clear();
+            steps.AddRange(bestSteps.Values);
+            steps.Sort(static (a, b) => b.Score.CompareTo(a.Score));
+            double top = steps[0].Score;
+            paths = [.. steps.Take(width).TakeWhile(step => step.Score > top - Hopeless).Select(step => Take(step, source, frame, proposals, top))];
+        }
+    }
+
+    /// <summary>Sums to the same key whichever source made which sighting, so that paths that only trade numbers merge.</summary>
+    private static ulong Key(long frame, int rank)
+    {
+        ulong bits = (ulong)((frame * 64) + rank + 1) * 0x9E3779B97F4A7C15;
+        return (bits ^ (bits >> 29)) * 0xBF58476D1CE4E5B9;
+    }
+
+    private static Path Take(Step step, int source, long frame, List<Proposal> proposals, double top)
+    {
+        Sighting?[] latest = step.From.Latest;
+        if (step.Rank >= 0)
+        {
+            latest = [.. latest];
+            latest[source] = new Sighting(frame, step.Rank, proposals[step.Rank], latest[source], step.IsStart);
+        }
+
+        return new Path(latest, step.Score - top);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Branch(Path path, int source, long frame, List<Proposal> proposals)
+    {
+        ulong others = 0, taken = 0;
+        for (int other = 0; other < sources; other++)
+        {
+            if (other != source && path.Latest[other] is { } sighting)
+            {
+                others += Key(sighting.FrameIndex, sighting.Rank);
+                taken |= sighting.FrameIndex == frame ? 1UL << sighting.Rank : 0;
+            }
+        }
+
+        Sighting? last = path.Latest[source];
+        Offer(others + (last is null ? 0 : Key(last.FrameIndex, last.Rank)), new Step(path, -1, false, path.Score));
+        if (last is null && source > 0 && path.Latest[source - 1] is null)
+        {
+            return;
+        }
+
+        int offset = last is null ? -1 : FitsOf(last, frame, proposals);
+        double start = last is null ? -Tune.V[7] - (source > 0 ? Tune.V[15] : 0) : -Tune.V[8] - (sources > 1 ? Tune.V[16] : 0);
+        for (int rank = 0; rank < proposals.Count; rank++)
+        {
+            double fit = offset < 0 ? double.NegativeInfinity : fits[offset + rank];
+            double gain = (Tune.V[3] * Math.Min(proposals[rank].LogOdds, Tune.V[4])) + Tune.V[5] - (sources > 1 ? Tune.V[17] : 0);
+            if ((taken & (1UL << rank)) == 0)
+            {
+                Offer(others + Key(frame, rank), new Step(path, rank, start > fit, path.Score + gain + Math.Max(start, fit)));
+            }
+        }
+    }
+
+    /// <summary>Where in <see cref="fits"/> the log-likelihoods of moving on from a sighting to each proposal are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int FitsOf(Sighting last, long frame, List<Proposal> proposals)
+    {
+        if (fitOffsets.TryAdd(last, fits.Count))
+        {
+            Motion expected = last.BeliefAt(frame);
+            foreach (Proposal proposal in proposals)
+            {
+                // Measured against the proposal's own uncertainty, so that the costs mean the same for every array.
+                Matrix3 own = Sighting.CovarianceOf(proposal), spread = expected.Spread(own);
+                double distance = spread.Inverse().Form(proposal.Position - expected.Position);
+                double vagueness = Math.Log(spread.Determinant / own.Determinant);
+                fits.Add(distance > MostMahalanobisSquared ? double.NegativeInfinity : -0.5 * ((Tune.V[6] * distance) + (Tune.V[13] * vagueness)));
+            }
+        }
+
+        return fitOffsets[last];
+    }
+
+    private void Offer(ulong key, Step step)
+    {
+        ref Step best = ref CollectionsMarshal.GetValueRefOrAddDefault(bestSteps, key, out bool exists);
+        best = exists && best.Score >= step.Score ? best : step;
+    }
+
+    private sealed record Path(Sighting?[] Latest, double Score);
+
+    /// <summary>One source's move on a path. A rank of -1 leaves it unseen.</summary>
+    private readonly record struct Step(Path From, int Rank, bool IsStart, double Score);
+}
