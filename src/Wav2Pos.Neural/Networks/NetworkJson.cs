@@ -12,4 +12,5 @@ namespace Wav2Pos.Neural.Networks;
 [JsonSerializable(typeof(Wav2PosConfig))]
 [JsonSerializable(typeof(NgccPhatConfig))]
 [JsonSerializable(typeof(SiteConfig))]
+[JsonSerializable(typeof(General.GeneralArchitecture))]
 internal sealed partial class NetworkJson : JsonSerializerContext;

@@ -16,6 +16,19 @@ internal static class TorchRuntime
     /// <exception cref="FileLoadException">The native libraries are missing, or do not fit this system.</exception>
     public static void EnsureLoaded() => _ = Loaded.Value;
 
+    /// <summary>
+    /// Sets how many threads serve each operation that this thread starts. Inference takes 1 and runs frames side by side,
+    /// which scales better than splitting operations as small as ours.
+    /// </summary>
+    public static void UseThreads(int count)
+    {
+        EnsureLoaded();
+        if (torch.get_num_threads() != count)
+        {
+            torch.set_num_threads(count);
+        }
+    }
+
     private static bool Load()
     {
         Assembly torchSharp = typeof(torch).Assembly;
@@ -47,6 +60,7 @@ internal static class TorchRuntime
                 cause);
         }
 
+        NativeHeap.KeepFreedMemory();
         RuntimeHelpers.RunClassConstructor(typeof(torch).TypeHandle);
         return true;
     }

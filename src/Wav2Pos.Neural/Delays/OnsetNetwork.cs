@@ -1,0 +1,93 @@
+using TorchSharp.Modules;
+using Wav2Pos.Dsp;
+using Wav2Pos.Neural.Networks;
+using static TorchSharp.torch;
+using static Wav2Pos.Neural.Delays.OnsetFeatures;
+
+namespace Wav2Pos.Neural.Delays;
+
+/// <summary>
+/// Scores delays in two learned steps with a cross-correlation between them. <see cref="Weigh"/> learns which cells of a
+/// microphone's spectrogram to trust: onsets, where the direct sound dominates. <see cref="FilterLags"/> learns what a true
+/// peak looks like, also when a moving source smears it. Both are convolutions, so any window and any largest delay fit.
+/// </summary>
+internal sealed class OnsetNetwork : Network
+{
+    /// <summary>Correlations per pair: of the whole window, and of its first, middle and last half.</summary>
+    public const int Views = 4;
+
+    public const int Masks = 2;
+    public const int LagTaps = 13;
+    public const int OutputTaps = 5;
+
+    private readonly Linear embed, toMasks, direct;
+    private readonly ModuleList<Conv2d> blocks;
+    private readonly Parameter bandBias, lagFilters, lagBias, outputFilter;
+
+    public OnsetNetwork(OnsetArchitecture architecture)
+        : base(nameof(OnsetNetwork))
+    {
+        Architecture = architecture;
+        (int width, int bandBins) = (architecture.Width, Bins / architecture.Bands);
+        embed = nn.Linear(bandBins * PerBin, width, hasBias: false);
+        bandBias = Token(architecture.Bands * width);
+        blocks = nn.ModuleList([.. Enumerable.Range(0, architecture.Depth).Select(depth =>
+            nn.Conv2d(width, width, (3, 3), padding: (1 << depth, 1 + (depth / 2)), dilation: (1 << depth, 1 + (depth / 2))))]);
+        toMasks = nn.Linear(width, Masks * bandBins);
+        direct = nn.Linear(bandBins * PerBin, Masks * bandBins, hasBias: false);
+        lagFilters = Token(architecture.LagFilters * Views * LagTaps);
+        lagBias = Token(architecture.LagFilters);
+        outputFilter = Token(architecture.LagFilters * OutputTaps);
+        RegisterComponents();
+
+        // Start from plain correlation, which already works.
+        using var frozen = no_grad();
+        direct.weight.zero_();
+        LagFilters.mul_(2.5).select(2, LagTaps / 2).add_(0.15);
+        OutputFilter.mul_(2.5).select(2, OutputTaps / 2).add_(0.1);
+    }
+
+    /// <summary>[filter, view, tap].</summary>
+    public Tensor LagFilters => lagFilters.view(-1, Views, LagTaps);
+
+    /// <summary>[filter].</summary>
+    public Tensor LagBias => lagBias;
+
+    /// <summary>[1, filter, tap].</summary>
+    public Tensor OutputFilter => outputFilter.view(1, -1, OutputTaps);
+
+    public OnsetArchitecture Architecture { get; }
+
+    /// <summary>The stretches that the views correlate: which mask's signal, where, and under what taper.</summary>
+    public static (int Mask, int Start, float[] Taper)[] ViewsOf(int windowLength)
+    {
+        float[] half = Taper.Sine(windowLength / 2);
+        return [(0, 0, Taper.Tukey(windowLength, 0.05)), (1, 0, half), (1, windowLength / 4, half), (1, windowLength / 2, half)];
+    }
+
+    /// <summary>From features [channel, step, bin, feature] to weights from 0 to 1, [channel, step, mask, bin].</summary>
+    public Tensor Weigh(Tensor features)
+    {
+        (long channels, long steps, long bands) = (features.shape[0], features.shape[1], Architecture.Bands);
+
+        // The bins of a band share a position, which divides the cost. Features stay last in memory, where convolutions are fastest.
+        Tensor input = features.view(channels * steps * bands, -1);
+        Tensor hidden = embed.call(input).view(channels * steps, -1).add_(bandBias).relu_().view(channels, steps, bands, -1).permute(0, 3, 1, 2);
+        foreach (Conv2d block in blocks)
+        {
+            hidden = block.call(hidden).relu_() + hidden; // [channel, width, step, band]
+        }
+
+        return toMasks.call(hidden.permute(0, 2, 3, 1).flatten(0, 2)).addmm_(input, direct.weight.t()).sigmoid_()
+            .view(channels, steps, bands, Masks, -1).transpose(2, 3).reshape(channels, steps, Masks, Bins);
+    }
+
+    /// <summary>From correlations [batch, view, lag] to log-likelihoods [batch, lag].</summary>
+    public Tensor FilterLags(Tensor correlations)
+    {
+        // Every filter comes with its mirror image, so that swapping a pair's microphones only reverses the scores.
+        static Tensor Mirrored(Tensor filters, int axis) => cat([filters, filters.flip(2)], axis);
+        Tensor hidden = nn.functional.conv1d(correlations, Mirrored(LagFilters, 0), lagBias.repeat(2), padding: LagTaps / 2).relu_();
+        return nn.functional.conv1d(hidden, Mirrored(OutputFilter, 1), padding: OutputTaps / 2).squeeze(1);
+    }
+}

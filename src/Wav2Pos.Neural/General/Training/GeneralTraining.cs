@@ -1,0 +1,107 @@
+using TorchSharp;
+using Wav2Pos.Files;
+using Wav2Pos.Neural.Delays;
+using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Training;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Neural.General.Training;
+
+/// <summary>
+/// Trains a general model over random simulated rooms: first the onset network, then wav2pos on the proposals that it leads to.
+/// The defaults made the embedded model.
+/// </summary>
+/// <param name="SoundsFolder">WAV or FLAC files to emit. Subfolders, such as speech and music, each get a fair share.</param>
+public sealed record GeneralTraining(string SoundsFolder)
+{
+    private const int ClipsPerStep = 8, ProposalsPerStep = 192, MostRooms = 20_000;
+
+    /// <summary>Steps for the onset network.</summary>
+    public int OnsetSteps { get; init; } = 30_000;
+
+    /// <summary>A general model, by name or file, whose onset network is taken in place of training one.</summary>
+    public string? OnsetFrom { get; init; }
+
+    /// <summary>Steps for wav2pos.</summary>
+    public int Steps { get; init; } = 20_000;
+
+    /// <summary>How many rooms each network learns from. Each takes half a megabyte of memory.</summary>
+    public int Rooms { get; init; } = 6000;
+
+    /// <summary>Whether wav2pos gets audio tokens. Without them it is the ablation.</summary>
+    public bool AudioTokens { get; init; } = true;
+
+    /// <summary>
+    /// Writes the model, and beside it a metrics log for each stage. After a cancellation or a kill, the same call resumes
+    /// from checkpoints that lie beside it until then.
+    /// </summary>
+    /// <exception cref="InputException">A setting is out of range, or a file cannot be used.</exception>
+    public void Run(string modelPath, TrainingOptions? options = null, CancellationToken cancellation = default)
+    {
+        if (OnsetSteps < 1 || Steps < 1 || Rooms is < 1 or > MostRooms)
+        {
+            throw new InputException($"Cannot train for {OnsetSteps} and {Steps} steps on {Rooms} rooms. Give at least 1 step, and 1 to {MostRooms} rooms.");
+        }
+
+        OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom]);
+        var rooms = new RandomRooms(RandomRooms.Balanced(SoundsFolder));
+        ModelFile? donor = OnsetFrom is null ? null : Wav2PosModel.Open(OnsetFrom, GeneralNetwork.Kind);
+        options ??= new TrainingOptions();
+        torch.Device device = options.Start();
+        using GeneralNetwork? taken = donor is null ? null : GeneralNetwork.From(donor);
+        using var network = new GeneralNetwork(new(taken?.Architecture.Onset ?? new(), GeneralArchitecture.DefaultWav2Pos, AudioTokens));
+        Stage onset = new("onset", modelPath, options, device, cancellation), wav2pos = onset with { Name = "wav2pos" };
+        if (taken is null)
+        {
+            TrainOnset(network.Onset, rooms, onset, isFinished: File.Exists(wav2pos.CheckpointPath));
+        }
+        else
+        {
+            network.Onset.load_state_dict(taken.Onset.state_dict());
+        }
+
+        TrainWav2Pos(network, rooms, wav2pos);
+        (network.ToFile() with { Command = options.Command }).Save(modelPath);
+        File.Delete(wav2pos.CheckpointPath);
+        File.Delete(onset.CheckpointPath);
+    }
+
+    private int ValidationRooms => 2 + (Rooms / 20);
+
+    private void TrainOnset(OnsetNetwork network, RandomRooms rooms, Stage stage, bool isFinished)
+    {
+        // A finished stage only reads its checkpoint, and needs no rooms.
+        var scenes = new Lazy<Scene[]>(() => stage.Simulate(ValidationRooms + Rooms, stream: 0, random =>
+            rooms.Draw(random, OnsetTask.SceneMicrophones, random.Chance(0.1) ? 2 : 1, OnsetTask.SceneSeconds)));
+        _ = isFinished ? null : scenes.Value;
+        OnsetTask task = new(network), check = new(network);
+        IEnumerable<OnsetBatch> HeldOut() => Enumerable.Range(0, 1 + (ValidationRooms / 5))
+            .Select(batch => check.MakeBatch(new ArraySegment<Scene>(scenes.Value, 0, ValidationRooms), ClipsPerStep, Draws.Seeded(batch)));
+        stage.Train(
+            network,
+            new Schedule(OnsetSteps, LearningRate: 6e-3, WeightDecay: 0.01, WarmUpSteps: OnsetSteps / 100, Beta2: 0.99),
+            $"{Rooms} rooms, sounds from {SoundsFolder}",
+            random => task.MakeBatch(new ArraySegment<Scene>(scenes.Value, ValidationRooms, Rooms), ClipsPerStep, random),
+            batch => task.Loss(batch, stage.Device),
+            () => Stage.Mean(HeldOut(), batch => check.Measure(batch, stage.Device)));
+        network.cpu();
+    }
+
+    private void TrainWav2Pos(GeneralNetwork network, RandomRooms rooms, Stage stage)
+    {
+        var delays = new OnsetModel(() => network.Onset);
+        ProposalGroup[] scenes = stage.Simulate(ValidationRooms + Rooms, stream: 1, random => ProposalBank.FromScene(rooms, delays, random));
+        ProposalGroup[] heldOut = ProposalBank.Merge(scenes[..ValidationRooms]), examples = ProposalBank.Merge(scenes[ValidationRooms..]);
+        var task = new ProposalTask(network);
+        IEnumerable<ProposalBatch> HeldOut() =>
+            Enumerable.Range(0, 1 + (ValidationRooms / 2)).Select(batch => ProposalTask.MakeBatch(heldOut, ProposalsPerStep, Draws.Seeded(batch)));
+        stage.Train(
+            network.Wav2Pos,
+            new Schedule(Steps, LearningRate: 2e-3, WeightDecay: 0.05, WarmUpSteps: Steps / 50, Beta2: 0.99),
+            ToString(),
+            random => ProposalTask.MakeBatch(examples, ProposalsPerStep, random),
+            batch => task.Loss(batch, stage.Device),
+            () => Stage.Mean(HeldOut(), batch => task.Measure(batch, stage.Device)));
+        network.cpu();
+    }
+}

@@ -1,0 +1,82 @@
+using System.Numerics.Tensors;
+using Wav2Pos.Delays;
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Neural.General.Training;
+
+/// <summary>A proposal from a simulated frame, with the truth about it.</summary>
+/// <param name="Features">From <see cref="ProposalFeatures"/>, at half precision to halve the bank.</param>
+/// <param name="IsRight">Whether a source is within 30 cm, or within what the geometry can resolve.</param>
+/// <param name="Offset">From the proposal to the nearest source, in metres.</param>
+/// <param name="Precision">The inverse of the proposal's covariance, and 0 along an axis that is given.</param>
+internal sealed record ProposalExample(Half[] Features, bool IsRight, Point3 Offset, Matrix3 Precision);
+
+/// <summary>Examples with the same rows and pairs, which can share a batch.</summary>
+internal sealed record ProposalGroup(int Rows, (int First, int Second)[] Pairs, List<ProposalExample> Examples);
+
+/// <summary>Runs the frozen stages once over random rooms, so that the network trains on their cached output.</summary>
+internal static class ProposalBank
+{
+    private const double SceneSeconds = 2.5;
+    private const int FramesPerScene = 12;
+
+    /// <summary>Few microphones make the hard cases, and the cheap ones.</summary>
+    private static readonly int[] MicrophoneCounts = [4, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 7, 7, 8, 8, 9, 10, 11, 13, 16];
+
+    public static ProposalGroup[] Merge(IEnumerable<ProposalGroup> scenes) =>
+    [
+        .. scenes.GroupBy(scene => (scene.Rows, scene.Pairs.Length))
+            .Select(alike => alike.First() with { Examples = [.. alike.SelectMany(scene => scene.Examples)] }),
+    ];
+
+    public static ProposalGroup FromScene(RandomRooms rooms, DelayModel delays, Random random)
+    {
+        int sources = random.Chance(0.15) ? random.Next(2, 4) : 1;
+        int microphones = Math.Max(MicrophoneCounts[random.Next(MicrophoneCounts.Length)], sources > 1 ? random.Next(4, 11) : 0);
+        Scene scene = rooms.Draw(random, microphones, sources > 1 && random.Chance(0.75) ? sources : 1, SceneSeconds);
+        Point3 start = scene.PositionAt(1, 0);
+        var options = new LocatorOptions
+        {
+            Bounds = random.Chance(0.75) ? scene.Room : null,
+            Height = sources == 1 && start == scene.PositionAt(1, SceneSeconds) && random.Chance(0.4) ? start.Z + (0.05 * random.Normal()) : null,
+        };
+        var rig = new Rig(scene.Microphones, options, hasSourceAudio: sources == 1 && microphones <= 11 && random.Chance(0.12));
+        var analyser = new FrameAnalyser(microphones, rig.WindowLength);
+        IFrameEstimator proposer = LocationMethod.SrpPhat(delays).CreateEstimator(rig, sources);
+        var extractor = new ProposalFeatures(rig, sources);
+        var frame = new Frame(rig);
+        var group = new ProposalGroup(extractor.Rows, extractor.Pairs, []);
+        for (int count = 0; count < FramesPerScene; count++)
+        {
+            // Pauses and reverberant tails must be seen too: the tracker meets them.
+            int centre = scene.DrawCentre(random, rig.WindowLength, tries: 2);
+            scene.Cut(rig.Channels, centre, frame);
+            analyser.Analyse(frame);
+            proposer.Estimate([frame]);
+            float[] features = new float[frame.Proposals.Count * extractor.Length];
+            extractor.Write(frame, features);
+            Point3[] truths = [.. Enumerable.Range(1, scene.SourceCount)
+                .Select(source => rig.Shape.Fold(rig.ToLocal(scene.PositionAt(source, (double)centre / Acoustics.SampleRate))))];
+
+            // Thinning by rank leaves the odds unbiased, since the network is told the rank.
+            foreach ((int rank, Proposal proposal) in frame.Proposals.Index().Where(entry => entry.Index < 1 + sources || random.Chance(0.4)))
+            {
+                group.Examples.Add(Label(proposal, features.AsSpan(rank * extractor.Length, extractor.Length), truths, options.Height is not null));
+            }
+        }
+
+        return group;
+    }
+
+    private static ProposalExample Label(Proposal proposal, ReadOnlySpan<float> features, Point3[] truths, bool hasHeight)
+    {
+        var half = new Half[features.Length];
+        TensorPrimitives.ConvertToHalf(features, half);
+        Point3 offset = truths.MinBy(proposal.Position.DistanceTo) - proposal.Position;
+        Matrix3 free = Matrix3.Diagonal(1, 1, hasHeight ? 0 : 1), precision = free * proposal.Covariance.Inverse() * free;
+        return new ProposalExample(half, offset.Length < Odds.HitMetres || precision.Form(offset) < 12, offset, precision);
+    }
+}

@@ -1,0 +1,81 @@
+using Wav2Pos.Audio;
+using Wav2Pos.Geometry;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Neural.General.Training;
+
+/// <summary>The world that the general model learns: mostly ordinary rooms and rigs, and a share of everything that goes wrong.</summary>
+internal sealed class RandomRooms(SoundLibrary sounds)
+{
+    private readonly SoundLibrary mix = SoundLibrary.Mix(
+        (sounds, 3),
+        (sounds.Augmented(), 5),
+        (SoundLibrary.Synthetic(SyntheticSound.Music), 0.9),
+        (SoundLibrary.Synthetic(SyntheticSound.Speech), 0.2),
+        (SoundLibrary.Synthetic(SyntheticSound.Claps), 0.2),
+        (SoundLibrary.Synthetic(SyntheticSound.Birds), 0.2),
+        (SoundLibrary.Synthetic(SyntheticSound.Machine), 0.15),
+        (SoundLibrary.Synthetic(SyntheticSound.Beacon), 0.2),
+        (SoundLibrary.Synthetic(SyntheticSound.Tone), 0.15));
+
+    public Scene Draw(Random random, int microphoneCount, int sourceCount, double seconds)
+    {
+        bool hall = random.Chance(0.1);
+        var settings = new SceneSettings
+        {
+            Seconds = seconds,
+            MicrophoneCount = microphoneCount,
+            Layout = random.Chance(0.5) ? MicrophoneLayout.NearWalls : random.Chance(0.7) ? MicrophoneLayout.Scattered : MicrophoneLayout.OneHeight,
+            RoomSideMetres = hall ? new(7, 16) : new(3.5, 9),
+            RoomHeightMetres = hall ? new(3, 6) : new(2.3, 4),
+            T60Seconds = random.Chance(0.75) ? new(0.25, 0.7) : new(0.1, 1.2),
+            SnrDb = random.Chance(0.7) ? new(8, 28) : new(-3, 50),
+            NoiseColour = new(0, 1.6),
+            NoiseField = random.Chance(0.8) ? NoiseField.Independent : NoiseField.Diffuse,
+            Directivity = new(0, 1),
+            SourceCount = sourceCount,
+            SourceHeightMetres = new(0.3, 2.2),
+            SpeedMetresPerSecond = random.Chance(0.2) ? default : random.Chance(0.85) ? new(0.1, 0.9) : new(0.9, 2.2),
+            PositionErrorMetres = random.Chance(0.85) ? new(0, 0.012) : new(0.012, 0.035),
+            SpeedOfSound = random.Chance(0.85) ? new(342.5, 343.5) : new(339.5, 346.5),
+            GainSpreadDb = random.Chance(0.7) ? 3 : 12,
+            Faults = new SceneFaults
+            {
+                BlockedMicrophones = random.Chance(0.12) ? 1 + (microphoneCount / 8) : 0,
+                FacingAway = random.Chance(0.05),
+                ResponseSpreadDb = random.Chance(0.25) ? random.Uniform(1, 8) : 0,
+                ClippingDb = random.Chance(0.05) ? random.Uniform(6, 24) : 0,
+                DeadChannels = random.Chance(0.04) ? 1 : 0,
+                NoisyChannels = random.Chance(0.04) ? 1 : 0,
+            },
+        };
+        if (random.Chance(0.06))
+        {
+            settings = settings with { Microphones = Cluster(random, microphoneCount) };
+        }
+
+        return SceneSimulator.Simulate(settings, mix, random.Next());
+    }
+
+    /// <summary>Shares the draws among a folder's subfolders by the root of their size, so that much speech does not drown a little music.</summary>
+    public static SoundLibrary Balanced(string folder)
+    {
+        SoundLibrary all = SoundLibrary.FromFolder(folder);
+        static IEnumerable<string> Sounds(string path, SearchOption depth) => Directory.EnumerateFiles(path, "*", depth).Where(AudioFiles.IsAudio);
+        return !Directory.Exists(folder) || Sounds(folder, SearchOption.TopDirectoryOnly).Any() ? all : SoundLibrary.Mix(
+        [
+            .. from subfolder in Directory.GetDirectories(folder).Order(StringComparer.Ordinal)
+               let bytes = Sounds(subfolder, SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length)
+               where bytes > 0
+               select (SoundLibrary.FromFolder(subfolder), Math.Sqrt(bytes)),
+        ]);
+    }
+
+    /// <summary>An array that the source is mostly outside of.</summary>
+    private static MicrophoneArray Cluster(Random random, int count)
+    {
+        double side = random.LogUniform(0.4, 3);
+        return new(Enumerable.Range(0, count).Select(_ =>
+            new Point3(random.Uniform(0, side), random.Uniform(0, side), 0.8 + random.Uniform(0, Math.Min(side, 1.2)))));
+    }
+}
