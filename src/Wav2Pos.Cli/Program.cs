@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.CommandLine.Parsing;
 using Wav2Pos;
 using Wav2Pos.Cli.Commands;
 using Wav2Pos.Cli.Terminal;
@@ -8,8 +9,11 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
 {
     new HelpOption { Recursive = true },
     new VersionOption(),
-    ImportCommand.Create(),
+    DemoCommand.Create(),
+    LocateCommand.Create(),
     SimulateCommand.Create(),
+    TrainCommand.Create(),
+    ImportCommand.Create(),
 };
 
 try
@@ -18,7 +22,7 @@ try
     ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
     if (parsed.Errors.Count > 0)
     {
-        string command = parsed.CommandResult.Command == root ? root.Name : $"{root.Name} {parsed.CommandResult.Command.Name}";
+        string command = string.Join(' ', parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value).Prepend(root.Name));
         throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See '{command} --help'.");
     }
 

@@ -60,7 +60,9 @@ internal sealed class RigOptions
     /// <summary>
     /// Checks the options, reads the microphones, opens the audio and shows which file went to which microphone.
     /// </summary>
-    public Rig Open(ParseResult parsed)
+    /// <param name="parsed">The command line.</param>
+    /// <param name="endOfInput">Ends standard input as if its writer had.</param>
+    public Take Open(ParseResult parsed, CancellationToken endOfInput = default)
     {
         Box? box = ReadBounds(parsed);
         double? z = ReadHeight(parsed, box);
@@ -73,7 +75,7 @@ internal sealed class RigOptions
             Warn = Messages.Warn,
         };
 
-        Recording recording = OpenAudio(parsed, options);
+        Recording recording = OpenAudio(parsed, options, endOfInput);
         try
         {
             MicrophoneArray microphones = recording.Microphones!;
@@ -87,7 +89,7 @@ internal sealed class RigOptions
                 ShowMapping(recording, microphones);
             }
 
-            return new Rig(recording, microphones, box, z, speedOfSound);
+            return new Take(recording, microphones, box, z, speedOfSound);
         }
         catch
         {
@@ -108,7 +110,7 @@ internal sealed class RigOptions
         }
     }
 
-    private Recording OpenAudio(ParseResult parsed, RecordingOptions options)
+    private Recording OpenAudio(ParseResult parsed, RecordingOptions options, CancellationToken endOfInput)
     {
         string[] paths = parsed.GetRequiredValue(audio);
         if (paths.FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is { } flag)
@@ -130,7 +132,7 @@ internal sealed class RigOptions
         {
             [StandardInput] when !Console.IsInputRedirected =>
                 throw new InputException("Standard input is the terminal. Pipe audio into it, or name a file."),
-            [StandardInput] => Recording.FromStream(Console.OpenStandardInput(), options, format, "standard input"),
+            [StandardInput] => Recording.FromStream(new EndableInput(endOfInput), options, format, "standard input"),
             _ when paths.Contains(StandardInput) =>
                 throw new InputException("Standard input (-) cannot be combined with files. Give one or the other."),
             _ => Recording.Open(paths, options),

@@ -1,4 +1,5 @@
 using Wav2Pos.Audio;
+using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Cli.Options;
@@ -9,8 +10,10 @@ namespace Wav2Pos.Cli.Options;
 /// <param name="Bounds">From --room or --bounds.</param>
 /// <param name="Height">The z of the source, if it is fixed.</param>
 /// <param name="SpeedOfSound">In m/s.</param>
-internal sealed record Rig(Recording Recording, MicrophoneArray Microphones, Box? Bounds, double? Height, double SpeedOfSound)
+internal sealed record Take(Recording Recording, MicrophoneArray Microphones, Box? Bounds, double? Height, double SpeedOfSound)
     : IDisposable
 {
+    public LocatorOptions Options => new() { Bounds = Bounds, Height = Height, SpeedOfSound = SpeedOfSound, Warn = Messages.Warn };
+
     public void Dispose() => Recording.Dispose();
 }

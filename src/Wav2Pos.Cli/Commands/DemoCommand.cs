@@ -1,0 +1,81 @@
+using System.CommandLine;
+using Wav2Pos.Audio;
+using Wav2Pos.Cli.Terminal;
+using Wav2Pos.Evaluation;
+using Wav2Pos.Files;
+using Wav2Pos.Geometry;
+using Wav2Pos.Neural;
+using Wav2Pos.Simulation;
+using static System.FormattableString;
+
+namespace Wav2Pos.Cli.Commands;
+
+internal static class DemoCommand
+{
+    private const string Description = """
+        Simulates a talker who walks through a room, locates the talker with the embedded model, and prints the error.
+        Example: wav2pos demo -o wav2pos-demo
+        """;
+
+    private static readonly SceneSettings Settings = new()
+    {
+        Seconds = 20,
+        Room = Box.Room(7, 5.5, 3),
+        MicrophoneCount = 8,
+        T60Seconds = 0.45,
+        SnrDb = 20,
+        SpeedMetresPerSecond = 0.6,
+        SourceHeightMetres = new(1.2, 1.8),
+    };
+
+    public static Command Create()
+    {
+        var output = new Option<string>("--output", "-o")
+        {
+            HelpName = "DIR",
+            Description = "Gets the scene and the track.",
+            DefaultValueFactory = _ => "wav2pos-demo",
+        };
+        var command = new Command("demo", Description) { output };
+        command.SetAction(parsed => Run(parsed.GetRequiredValue(output)));
+        return command;
+    }
+
+    private static int Run(string folder)
+    {
+        Scene scene = SceneSimulator.Simulate(Settings, SoundLibrary.Synthetic(SyntheticSound.Speech), seed: 1);
+        RequireOwn(folder, scene);
+        scene.Save(folder);
+        Console.WriteLine(Invariant($"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
+            + Invariant($"in a room with a T60 of {scene.NominalT60Seconds:0.00} s ({scene.MeasuredT60Seconds:0.00} s measured)."));
+
+        var locator = new Locator(scene.Microphones, Wav2PosModel.General(), new LocatorOptions { Bounds = scene.Room, Warn = Messages.Warn });
+        using var audio = Recording.FromSamples(scene.Audio, Acoustics.SampleRate);
+        TrackPoint[] track = [.. locator.Locate(audio)];
+        TrackFile.Write(Path.Combine(folder, "track.csv"), track);
+
+        var score = new TrackScore(track, scene.Truth);
+        Console.WriteLine(Invariant($"Mean error {100 * score.MeanMetres:0.0} cm, and within 30 cm {100 * score.Accuracy:0.0} % of the time."));
+        Console.WriteLine($"Wrote the scene and track.csv to {folder}. The same track comes from:");
+        Console.WriteLine(Invariant($"  wav2pos locate {Path.Combine(folder, "audio.wav")} --mics {Path.Combine(folder, "mics.csv")} ")
+            + Invariant($"--room {scene.Room.Size.X}x{scene.Room.Size.Y}x{scene.Room.Size.Z}"));
+        return ExitCode.Success;
+    }
+
+    /// <summary>The demo's files have the names that a user's own recording might, so it replaces only an earlier demo's.</summary>
+    private static void RequireOwn(string folder, Scene scene)
+    {
+        if (folder.Length == 0 || File.Exists(folder))
+        {
+            throw new InputException($"--output '{folder}' is not a folder. Give a folder, which need not exist yet.");
+        }
+
+        string microphones = Path.Combine(folder, "mics.csv");
+        bool isEarlierDemo = File.Exists(microphones) && MicrophoneArray.Load(microphones)[0].Position?.DistanceTo(scene.Microphones[0].Position!.Value) < 1e-3;
+        string[] names = ["audio.wav", "source.wav", "mics.csv", "room.txt", "truth.csv", "track.csv"];
+        if (!isEarlierDemo && names.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists) is { } taken)
+        {
+            throw new InputException($"{taken} exists, and is not from the demo. Choose another folder with -o.");
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using Wav2Pos.Cli.Terminal;
+using Wav2Pos.Neural.Training;
+using static System.FormattableString;
+
+namespace Wav2Pos.Cli.Options;
+
+/// <summary>The options, progress and messages that every kind of training shares.</summary>
+internal sealed class TrainOptions
+{
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "FILE",
+        Description = "The model file. Checkpoints and metrics logs go beside it.",
+        Required = true,
+    };
+
+    private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "Decides weights and data.", DefaultValueFactory = _ => 1 };
+    private readonly Option<string> device = new("--device") { HelpName = "cpu|cuda", DefaultValueFactory = _ => "cpu" };
+    private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core]" };
+
+    public TrainOptions(Command command) => Array.ForEach<Option>([output, seed, device, threads], command.Add);
+
+    /// <summary>Runs a training, which gets the model's path.</summary>
+    public int Run(ParseResult parsed, Action<string, TrainingOptions, CancellationToken> train)
+    {
+        using var interrupt = new Interrupt();
+        using var progress = new StageBars();
+        string path = parsed.GetRequiredValue(output);
+        var options = new TrainingOptions
+        {
+            Seed = parsed.GetValue(seed),
+            Device = parsed.GetRequiredValue(device),
+            Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
+            Command = string.Join(' ', parsed.Tokens.Select(token => token.Value.Contains(' ') ? $"\"{token.Value}\"" : token.Value).Prepend("wav2pos")),
+            Progress = progress,
+            Logged = Console.IsErrorRedirected ? null
+                : (stage, row) => Messages.Note($"{stage}: {string.Join("  ", row.Select(cell => Invariant($"{cell.Key} {cell.Value:0.####}")))}"),
+        };
+        try
+        {
+            train(path, options, interrupt.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            Messages.Note("Stopped. The same command resumes from the last checkpoint.");
+            return ExitCode.Failure;
+        }
+
+        Messages.Note($"Wrote {path}.");
+        return ExitCode.Success;
+    }
+}
