@@ -13,9 +13,9 @@ namespace Wav2Pos.Search;
 internal sealed class PeakSearch
 {
     /// <summary>Cells times pairs, so that a small array, whose peaks stand out less, gets a finer search for the same cost.</summary>
-    private const int CoarseLookups = 300_000, BeamLookups = 6_000;
+    private const int CoarseLookups = 160_000, BeamLookups = 6_000;
 
-    private const double FinestCellMetres = 0.06;
+    private const double FinestCellMetres = 0.07;
     private const double DistinctMetres = 0.2;
 
     /// <summary>Two peaks within this squared Mahalanobis distance are one ridge, as along the range of a compact array.</summary>

@@ -15,7 +15,7 @@ namespace Wav2Pos.Search;
 internal sealed class ScorePyramid
 {
     /// <summary>The share of a cell's full spread of lags to cover. Little of its volume lies in the corners.</summary>
-    private const float Coverage = 0.7f;
+    private const float Coverage = 0.5f;
 
     private readonly Rig rig;
     private readonly int topLevel;

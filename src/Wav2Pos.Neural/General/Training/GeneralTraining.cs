@@ -17,7 +17,7 @@ public sealed record GeneralTraining(string SoundsFolder)
     private const int ClipsPerStep = 8, ProposalsPerStep = 192, MostRooms = 20_000;
 
     /// <summary>Steps for the onset network.</summary>
-    public int OnsetSteps { get; init; } = 30_000;
+    public int OnsetSteps { get; init; } = 25_000;
 
     /// <summary>A general model, by name or file, whose onset network is taken in place of training one.</summary>
     public string? OnsetFrom { get; init; }
@@ -26,7 +26,7 @@ public sealed record GeneralTraining(string SoundsFolder)
     public int Steps { get; init; } = 20_000;
 
     /// <summary>How many rooms each network learns from. Each takes half a megabyte of memory.</summary>
-    public int Rooms { get; init; } = 6000;
+    public int Rooms { get; init; } = 5000;
 
     /// <summary>Whether wav2pos gets audio tokens. Without them it is the ablation.</summary>
     public bool AudioTokens { get; init; } = true;

@@ -54,7 +54,14 @@ internal sealed class RandomRooms(SoundLibrary sounds)
             settings = settings with { Microphones = Cluster(random, microphoneCount) };
         }
 
-        return SceneSimulator.Simulate(settings, mix, random.Next());
+        Scene scene = SceneSimulator.Simulate(settings, mix, random.Next());
+        if (random.Chance(0.05))
+        {
+            double cutoff = random.Uniform(3400, 5500) / Acoustics.SampleRate;
+            Array.ForEach(scene.Audio, channel => BandLimit(channel, cutoff));
+        }
+
+        return scene;
     }
 
     /// <summary>Shares the draws among a folder's subfolders by the root of their size, so that much speech does not drown a little music.</summary>
@@ -69,6 +76,19 @@ internal sealed class RandomRooms(SoundLibrary sounds)
                where bytes > 0
                select (SoundLibrary.FromFolder(subfolder), Math.Sqrt(bytes)),
         ]);
+    }
+
+    /// <summary>As from a recorder with a low sample rate, which leaves the upper band empty even of noise. The cutoff is in cycles a sample.</summary>
+    private static void BandLimit(float[] channel, double cutoff)
+    {
+        const int Reach = 48;
+        float[] padded = [.. new float[Reach], .. channel, .. new float[Reach]];
+        Array.Clear(channel);
+        for (int tap = -Reach; tap <= Reach; tap++)
+        {
+            double sinc = tap == 0 ? 2 * cutoff : Math.Sin(Math.Tau * cutoff * tap) / (Math.PI * tap);
+            Levels.Add(channel, padded.AsSpan(Reach + tap, channel.Length), sinc * Math.Pow(Math.Cos(Math.PI / 2 * tap / (Reach + 1)), 4));
+        }
     }
 
     /// <summary>An array that the source is mostly outside of.</summary>
