@@ -95,7 +95,7 @@ internal static partial class AudioFiles
         return alphabetical && differOnlyInNumbers ? InNaturalOrder(paths) : paths;
     }
 
-    private static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
+    public static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
         paths.OrderBy(path => Words(Path.ChangeExtension(path, null)), StringComparer.Ordinal)
             .ThenBy(path => path, StringComparer.Ordinal);
 
