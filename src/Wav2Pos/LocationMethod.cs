@@ -1,3 +1,4 @@
+using Wav2Pos.Calibration;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
@@ -15,12 +16,21 @@ public abstract class LocationMethod
     /// <summary>The delay scores that the method leaves in each frame, or null if it leaves none.</summary>
     internal abstract DelayModel? Delays { get; }
 
+    /// <summary>Whether the track is made with unmeasured microphones left unmeasured, even once they have been placed.</summary>
+    internal virtual bool KeepsMicrophonesUnmeasured => false;
+
     /// <summary>Steered response power: the place where the pairs' delay scores add up highest.</summary>
     /// <param name="delays">The scores to add up. If null, GCC-PHAT, which makes the method SRP-PHAT.</param>
     public static LocationMethod SrpPhat(DelayModel? delays = null) => new SteeredResponse(delays ?? DelayModel.GccPhat);
 
     /// <summary>Called once on each thread that works on a recording.</summary>
     internal abstract IFrameEstimator CreateEstimator(Rig rig, int sources);
+
+    /// <summary>
+    /// The method's own estimates for each of the user's channels, with null for those that it does not place.
+    /// A method that has none returns null without reading the audio, and the microphones are found by a search.
+    /// </summary>
+    internal virtual Placement?[]? PlaceMicrophones(PlacementJob job) => null;
 }
 
 /// <summary>One thread's working copy of a <see cref="LocationMethod"/>.</summary>
