@@ -9,6 +9,9 @@ namespace Wav2Pos.Frames;
 /// </summary>
 internal sealed class FramePipeline : IDisposable
 {
+    /// <summary>Enough frames to spread the fixed cost of calling a network.</summary>
+    public const int BatchSize = 6;
+
     private readonly Rig rig;
     private readonly Action<Frame> consume;
     private readonly Func<Worker> newWorker;
@@ -27,7 +30,7 @@ internal sealed class FramePipeline : IDisposable
     {
         (this.rig, this.consume) = (rig, consume);
         newWorker = () => new Worker(rig, method.CreateEstimator(rig, options.Sources));
-        batchSize = isLive ? 1 : 4;
+        batchSize = isLive ? 1 : BatchSize;
         pool = isLive || options.Threads == 1 ? null
             : new TaskFactory(new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, options.Threads).ConcurrentScheduler);
         mostRunning = pool is null ? 0 : options.Threads + 2;
