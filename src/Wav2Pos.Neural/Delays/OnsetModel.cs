@@ -5,6 +5,8 @@ namespace Wav2Pos.Neural.Delays;
 /// <summary>Delay scores from an onset network, which is asked for only when audio arrives, since libtorch is slow to load.</summary>
 internal sealed class OnsetModel(Func<OnsetNetwork> network) : DelayModel
 {
+    public OnsetNetwork Network => network();
+
     internal override StrengthScale Scale => new(Chance: 5, LogOddsPerUnit: 1.5);
 
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>

@@ -9,13 +9,14 @@ internal sealed class PositionHead : Network
     private readonly Dense hidden, bottleneck;
     private readonly Linear output;
 
-    public PositionHead(Wav2PosConfig config, int outputs)
+    public PositionHead(Wav2PosConfig config, int outputs, int? hiddenSizes = null)
         : base(nameof(PositionHead))
     {
-        int parts = 1 + (config.GlobalFeature ? 1 : 0) + (config.DelayFeatures ? 1 : 0);
-        hidden = new Dense(parts * config.Width, config.HeadHidden, config.Norm);
-        bottleneck = new Dense(config.HeadHidden, config.HeadBottleneck, config.Norm);
-        output = nn.Linear(config.HeadBottleneck, outputs);
+        int z = config.GlobalFeature ? config.Width : 0, q = config.DelayFeatures ? config.DelayWidth ?? config.Width : 0;
+        (int first, int second) = (hiddenSizes ?? config.HeadHidden, hiddenSizes ?? config.HeadBottleneck);
+        hidden = new Dense(config.Width + z + q, first, config.Norm);
+        bottleneck = new Dense(first, second, config.Norm);
+        output = nn.Linear(second, outputs);
         RegisterComponents();
     }
 
@@ -24,7 +25,8 @@ internal sealed class PositionHead : Network
     /// <returns>[B rows, outputs].</returns>
     public Tensor Forward(Tensor rows, IEnumerable<Tensor> globals)
     {
-        Tensor joined = cat([rows, .. globals.Select(feature => feature.unsqueeze(1).expand(rows.shape))], 2).flatten(0, 1);
+        Tensor joined = cat([rows, .. globals.Select(feature => feature.unsqueeze(1).expand(-1, rows.size(1), -1))], 2)
+            .flatten(0, 1);
         return output.forward(bottleneck.Forward(hidden.Forward(joined).gelu()).gelu());
     }
 }

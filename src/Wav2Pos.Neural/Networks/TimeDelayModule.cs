@@ -11,7 +11,8 @@ internal sealed class TimeDelayModule : Network
     // φ's first layer, split by input, so that each y is projected once per row and not once per pair.
     private readonly Linear firstRow, secondRow, delay;
     private readonly BatchNorm1d? norm;
-    private readonly Linear pairOutput, pooledOutput;
+    private readonly Linear? pairOutput;
+    private readonly Linear pooledOutput;
 
     public TimeDelayModule(Wav2PosConfig config)
         : base(nameof(TimeDelayModule))
@@ -20,9 +21,12 @@ internal sealed class TimeDelayModule : Network
         firstRow = nn.Linear(config.Width, config.PairHidden);
         secondRow = nn.Linear(config.Width, config.PairHidden, hasBias: false);
         delay = nn.Linear(config.DelayFeatureLength, config.PairHidden, hasBias: false);
-        norm = Dense.Norm(config.Norm, config.PairHidden);
-        pairOutput = nn.Linear(config.PairHidden, config.PairOutput);
-        pooledOutput = nn.Linear((pooling == PairPooling.Max ? 1 : 2) * config.PairOutput, config.Width);
+        norm = Dense.BatchNorm(config.Norm, config.PairHidden);
+
+        // A mean commutes with φ's last layer, which the layer after the pooling then absorbs.
+        pairOutput = pooling == PairPooling.Mean ? null : nn.Linear(config.PairHidden, config.PairOutput);
+        int pooled = pairOutput is null ? config.PairHidden : (pooling == PairPooling.Max ? 1 : 2) * config.PairOutput;
+        pooledOutput = nn.Linear(pooled, config.DelayWidth ?? config.Width);
         RegisterComponents();
     }
 
@@ -40,8 +44,14 @@ internal sealed class TimeDelayModule : Network
 
         Tensor hidden = firstRow.forward(y).Take(firsts).add_(secondRow.forward(y).Take(seconds))
             .addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
-        Tensor perPair = sets.Pad(pairOutput.forward((norm?.forward(hidden) ?? hidden).gelu())); // [B, P, PairOutput]
-        Tensor pooled = pooling == PairPooling.Max ? perPair.amax(1) : cat([sets.Mean(perPair), perPair.amax(1)], 1);
+        hidden = (norm?.forward(hidden) ?? hidden).gelu();
+        Tensor perPair = sets.Pad(pairOutput?.forward(hidden) ?? hidden); // [B, P, PairOutput]
+        Tensor pooled = pooling switch
+        {
+            PairPooling.Max => perPair.amax(1),
+            PairPooling.Mean => sets.Mean(perPair),
+            _ => cat([sets.Mean(perPair), perPair.amax(1)], 1),
+        };
         return pooledOutput.forward(pooled).MoveToOuterDisposeScope();
     }
 

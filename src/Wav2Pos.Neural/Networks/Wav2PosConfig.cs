@@ -2,11 +2,12 @@ using Wav2Pos.Neural.Models;
 
 namespace Wav2Pos.Neural.Networks;
 
-/// <summary>How the pairs' features become one: by their maximum as in the paper, or by mean and maximum joined.</summary>
+/// <summary>How the pairs' features become one: by their maximum as in the paper, by mean and maximum, or by mean.</summary>
 internal enum PairPooling
 {
     Max,
     MeanAndMax,
+    Mean,
 }
 
 /// <summary>The norm in the coordinate, pair and head MLPs.</summary>
@@ -14,6 +15,9 @@ internal enum MlpNorm
 {
     Batch,
     None,
+
+    /// <summary>For batches whose masks differ widely. The many pairs go without.</summary>
+    Layer,
 }
 
 /// <summary>The shape of a <see cref="Wav2PosNetwork"/>. The defaults are the paper's.</summary>
@@ -37,6 +41,8 @@ internal enum MlpNorm
 /// <param name="PairwiseEncoding">Ablation: whether a row's two tokens exchange messages.</param>
 /// <param name="GlobalFeature">Ablation: whether the heads get z.</param>
 /// <param name="DelayFeatures">Ablation: whether the heads get q.</param>
+/// <param name="DelayWidth">The length of q. Null is the width.</param>
+/// <param name="MicrophoneHidden">Both hidden sizes of the microphones' ψ. Null: those of the source's.</param>
 internal sealed record Wav2PosConfig(
     int Width = 256,
     int EncoderDepth = 4,
@@ -57,7 +63,9 @@ internal sealed record Wav2PosConfig(
     bool StandardiseAudio = true,
     bool PairwiseEncoding = true,
     bool GlobalFeature = true,
-    bool DelayFeatures = true) : IArchitecture
+    bool DelayFeatures = true,
+    int? DelayWidth = null,
+    int? MicrophoneHidden = null) : IArchitecture
 {
     private const int MaxSize = 1 << 16, MaxDepth = 64;
 
@@ -66,7 +74,7 @@ internal sealed record Wav2PosConfig(
         int[] sizes =
         [
             Width, Heads, MlpRatio, AudioLength, DelayFeatureLength, CoordinateHidden, MessageHidden ?? Width,
-            PairHidden, PairOutput, HeadHidden, HeadBottleneck, SourceOutputs,
+            PairHidden, PairOutput, HeadHidden, HeadBottleneck, SourceOutputs, DelayWidth ?? Width, MicrophoneHidden ?? Width,
         ];
         return this switch
         {
@@ -84,8 +92,11 @@ internal sealed record Wav2PosConfig(
         double d = Width;
         double blocks = (EncoderDepth + DecoderDepth) * (4 + (2.0 * MlpRatio)) * d * d;
         double embeddings = d * ((2 * AudioLength) + CoordinateHidden + d + (PairwiseEncoding ? 2 * (MessageHidden ?? d) : 0));
-        double pairs = DelayFeatures ? (PairHidden * ((2 * d) + DelayFeatureLength + PairOutput)) + (PairOutput * d) : 0;
-        double heads = (2 * (d + HeadBottleneck) * HeadHidden) + ((double)HeadBottleneck * SourceOutputs);
+        double q = DelayFeatures ? DelayWidth ?? d : 0;
+        double pooling = PairPooling == PairPooling.Mean ? PairHidden * q : PairOutput * (PairHidden + q);
+        double pairs = DelayFeatures ? (PairHidden * ((2 * d) + DelayFeatureLength)) + pooling : 0;
+        double heads = ((d + q + HeadBottleneck) * HeadHidden) + ((double)HeadBottleneck * SourceOutputs)
+            + ((d + q + (MicrophoneHidden ?? HeadBottleneck)) * (MicrophoneHidden ?? HeadHidden));
         return blocks + embeddings + pairs + heads;
     }
 }

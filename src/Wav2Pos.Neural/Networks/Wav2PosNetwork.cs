@@ -36,7 +36,7 @@ internal sealed class Wav2PosNetwork : Network
         globalFeature = config.GlobalFeature ? nn.Linear(width, width) : null;
         timeDelay = config.DelayFeatures ? new TimeDelayModule(config) : null;
         sourceHead = new PositionHead(config, config.SourceOutputs);
-        microphoneHead = new PositionHead(config, 3);
+        microphoneHead = new PositionHead(config, 3, config.MicrophoneHidden);
         audioHead = nn.Linear(width, config.AudioLength);
         RegisterComponents();
         if (paperInitialisation)

@@ -1,9 +1,8 @@
 using Wav2Pos.Neural.Runtime;
-using Wav2Pos.Neural.Training;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
 
-namespace Wav2Pos.Neural.General.Training;
+namespace Wav2Pos.Neural.Training;
 
 /// <summary>The training of one of a model's networks, with its own checkpoint, log and progress.</summary>
 internal sealed record Stage(string Name, string ModelPath, TrainingOptions Options, Device Device, CancellationToken Cancellation)

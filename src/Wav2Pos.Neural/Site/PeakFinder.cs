@@ -1,0 +1,101 @@
+using System.Numerics.Tensors;
+using Wav2Pos.Delays;
+using Wav2Pos.Frames;
+
+namespace Wav2Pos.Neural.Site;
+
+/// <summary>Turns a delay model's scores into <see cref="DelayPeaks"/>, without any use of positions. For one thread at a time.</summary>
+internal sealed class PeakFinder(DelayModel delays, int maxLag)
+{
+    private const int WindowLength = 2 * Frame.Length;
+    private const float LeastProbability = 0.005f;
+
+    /// <summary>The networks give log-likelihoods. GCC-PHAT gives deviations, each of which is worth more.</summary>
+    private readonly float sharpness = delays == DelayModel.GccPhat ? 1.5f : 1;
+
+    private readonly Dictionary<(int, bool), Workspace> workspaces = [];
+
+    /// <summary>The same examples with their peaks, which serve every model that takes these delays.</summary>
+    public static Example[] Attach(
+        IReadOnlyList<Example> examples, DelayModel delays, int maxLag, ParallelOptions parallel, IProgress<double>? progress = null)
+    {
+        var result = new Example[examples.Count];
+        int done = 0;
+        Parallel.For(0, result.Length, parallel, () => new PeakFinder(delays, maxLag), (index, _, finder) =>
+        {
+            result[index] = finder.Attach(examples[index]);
+            lock (result)
+            {
+                progress?.Report((double)++done / result.Length);
+            }
+
+            return finder;
+        }, _ => { });
+        return result;
+    }
+
+    public Example Attach(Example example)
+    {
+        (Frame frame, FrameAnalyser analyser, IDelayScorer scorer, int[] rows) = WorkspaceFor(example.Clip);
+        for (int channel = 0; channel < rows.Length; channel++)
+        {
+            example.Cut(rows[channel], frame.Samples[channel]);
+        }
+
+        analyser.Analyse(frame);
+        scorer.Score([frame]);
+        List<int> starts = [0];
+        List<DelayPeaks.Peak> peaks = [];
+        int scored = 0;
+        foreach ((_, int second) in PairsOf(example.Clip))
+        {
+            if (second > 0 || example.Clip.HasSourceAudio)
+            {
+                Collect(frame.Scores.Row(scored++), peaks);
+            }
+
+            starts.Add(peaks.Count);
+        }
+
+        return example with { Peaks = new DelayPeaks([.. starts], [.. peaks]) };
+    }
+
+    /// <summary>In the order of <see cref="DelayPeaks.IndexOf"/>.</summary>
+    private static IEnumerable<(int First, int Second)> PairsOf(Clip clip) =>
+        from first in Enumerable.Range(1, clip.Microphones.Length) from second in Enumerable.Range(0, first) select (first, second);
+
+    private void Collect(Span<float> scores, List<DelayPeaks.Peak> peaks)
+    {
+        TensorPrimitives.Subtract(scores, TensorPrimitives.Max(scores), scores);
+        TensorPrimitives.Multiply(scores, sharpness, scores);
+        TensorPrimitives.SoftMax(scores, scores);
+        for (int place = 0; place < scores.Length; place++)
+        {
+            if (scores[place] > LeastProbability)
+            {
+                peaks.Add(new DelayPeaks.Peak(place - maxLag, scores[place]));
+            }
+        }
+    }
+
+    private Workspace WorkspaceFor(Clip clip)
+    {
+        int microphones = clip.Microphones.Length;
+        if (!workspaces.TryGetValue((microphones, clip.HasSourceAudio), out Workspace? workspace))
+        {
+            // A frame has the emitted signal last.
+            int[] rows = [.. Enumerable.Range(1, microphones), .. Enumerable.Repeat(0, clip.HasSourceAudio ? 1 : 0)];
+            var layout = new DelayLayout(PairsOf(clip).Where(pair => rows.Contains(pair.Second))
+                .Select(pair => new ChannelPair(rows.IndexOf(pair.First), rows.IndexOf(pair.Second), -maxLag, maxLag)));
+            workspaces[(microphones, clip.HasSourceAudio)] = workspace = new Workspace(
+                new Frame(rows.Length, WindowLength, layout),
+                new FrameAnalyser(microphones, WindowLength),
+                delays.CreateScorer(layout, rows.Length, WindowLength),
+                rows);
+        }
+
+        return workspace;
+    }
+
+    private sealed record Workspace(Frame Frame, FrameAnalyser Analyser, IDelayScorer Scorer, int[] Rows);
+}

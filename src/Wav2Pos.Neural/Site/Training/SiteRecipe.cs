@@ -1,0 +1,84 @@
+using Wav2Pos.Delays;
+using Wav2Pos.Geometry;
+using Wav2Pos.Neural.Delays;
+using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Training;
+
+namespace Wav2Pos.Neural.Site.Training;
+
+/// <summary>All the choices of a site model's training but its data and its length.</summary>
+/// <param name="Autoencoder">Its delay feature length is fitted to the array.</param>
+/// <param name="LagsPerBin">See <see cref="SiteConfig"/>. Softened features are worked out once, and raw ones for every batch.</param>
+/// <param name="BatchSize">Examples per step.</param>
+/// <param name="LearningRate">At its peak.</param>
+/// <param name="WeightDecay">AdamW's.</param>
+/// <param name="Masking">What is hidden.</param>
+/// <param name="Jitter">How the examples vary.</param>
+/// <param name="AsInThePaper">
+/// Squared errors and weights from N(0, 0.02). Otherwise the loss is the distance, which a few hopeless frames cannot dominate.
+/// </param>
+internal sealed record SiteRecipe(
+    Wav2PosConfig Autoencoder, int? LagsPerBin, int BatchSize, double LearningRate, double WeightDecay, Masking Masking, Jitter Jitter, bool AsInThePaper)
+{
+    public static SiteRecipe Paper { get; } = new(
+        new Wav2PosConfig(), LagsPerBin: null, BatchSize: 256, LearningRate: 5e-4, WeightDecay: 0.1, Masking.Random, Jitter.Paper, AsInThePaper: true);
+
+    /// <summary>For a CPU. Nearly all of its work goes to the delay features, which teach the most. Its fourth output is its confidence.</summary>
+    public static SiteRecipe Compact { get; } = new(
+        new Wav2PosConfig(
+            Width: 32,
+            EncoderDepth: 1,
+            DecoderDepth: 1,
+            Heads: 2,
+            MlpRatio: 2,
+            AudioLength: 256,
+            CoordinateHidden: 32,
+            PairHidden: 256,
+            HeadHidden: 256,
+            HeadBottleneck: 128,
+            SourceOutputs: 4,
+            PairPooling: PairPooling.Mean,
+            Norm: MlpNorm.Layer,
+            StandardiseAudio: false,
+            DelayWidth: 256,
+            MicrophoneHidden: 32),
+        LagsPerBin: 12,
+        BatchSize: 64,
+        LearningRate: 3e-3,
+        WeightDecay: 0.02,
+        Masking.Wide,
+        new Jitter(MoveMetres: 1),
+        AsInThePaper: false);
+
+    public Schedule ScheduleFor(int steps) => new(steps, LearningRate, WeightDecay, WarmUpSteps: steps / 25, Beta2: AsInThePaper ? 0.999 : 0.99);
+
+    /// <summary>An untrained model, with its own copy of the delay model's network. Seed libtorch first.</summary>
+    /// <param name="delays">The source of the delay features.</param>
+    /// <param name="examples">They set the scale of positions and the longest delay.</param>
+    /// <param name="array">The array that the examples are aligned to, if they share one.</param>
+    public SiteModel Create(DelayModel delays, IReadOnlyList<Example> examples, SiteArray? array)
+    {
+        NgccPhat? ngcc = Autoencoder.DelayFeatures ? (delays as NgccModel)?.Network : null;
+        OnsetNetwork? onset = Autoencoder.DelayFeatures ? (delays as OnsetModel)?.Network : null;
+        int maxDelay = Examples.MaxDelay(examples), lags = LagsPerBin ?? 1, half = (maxDelay + lags - 1) / lags;
+        if (half * lags > SiteConfig.LongestDelay)
+        {
+            throw new InputException("A site model takes an array of up to 20 m across. Check --units, or use the general model.");
+        }
+
+        var network = new SiteNetwork(
+            new SiteConfig(Autoencoder with { DelayFeatureLength = (2 * half) + 1 }, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
+        network.Ngcc?.load_state_dict(ngcc!.state_dict());
+        network.Onset?.load_state_dict(onset!.state_dict());
+        return new SiteModel(network, Spread([.. examples.Select(example => example.Source)]), new SiteNotes().With(array));
+    }
+
+    /// <summary>The sources' mean and deviation. The floor serves those that keep to one height.</summary>
+    public static Normalisation Spread(Point3[] sources)
+    {
+        Point3 mean = sources.Aggregate((a, b) => a + b) / sources.Length;
+        double Deviation(int axis) => Math.Max(0.2, Math.Sqrt(sources.Average(at => Math.Pow(at[axis] - mean[axis], 2))));
+        return new Normalisation(mean, new Point3(Deviation(0), Deviation(1), Deviation(2)));
+    }
+}
