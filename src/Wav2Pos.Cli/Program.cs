@@ -13,6 +13,7 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
     LocateCommand.Create(),
     SimulateCommand.Create(),
     TrainCommand.Create(),
+    EvaluateCommand.Create(),
     ImportCommand.Create(),
 };
 

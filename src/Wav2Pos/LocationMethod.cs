@@ -2,6 +2,7 @@ using Wav2Pos.Calibration;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Multilateration;
 using Wav2Pos.Search;
 
 namespace Wav2Pos;
@@ -22,6 +23,14 @@ public abstract class LocationMethod
     /// <summary>Steered response power: the place where the pairs' delay scores add up highest.</summary>
     /// <param name="delays">The scores to add up. If null, GCC-PHAT, which makes the method SRP-PHAT.</param>
     public static LocationMethod SrpPhat(DelayModel? delays = null) => new SteeredResponse(delays ?? DelayModel.GccPhat);
+
+    /// <summary>Multilateration: the position that most pairs' delay peaks agree on, found by RANSAC.</summary>
+    /// <param name="delays">
+    /// If null, the paper's Multilat: four peaks per pair from GCC-PHAT of 2048 samples. A trained model offers only its
+    /// highest peak, which with NGCC-PHAT is the paper's Multilat*.
+    /// </param>
+    public static LocationMethod Multilat(DelayModel? delays = null) =>
+        new MultilatMethod(delays ?? new FrameOnlyGccPhat(), peaksPerPair: delays is null or GccPhatModel ? 4 : 1);
 
     /// <summary>Called once on each thread that works on a recording.</summary>
     internal abstract IFrameEstimator CreateEstimator(Rig rig, int sources);

@@ -9,8 +9,8 @@ internal sealed class MethodOptions
 {
     private readonly Option<string> method = new("--method")
     {
-        HelpName = "wav2pos|srp-phat",
-        Description = "How to find the source in each frame. srp-phat needs no network. [default: wav2pos]",
+        HelpName = "wav2pos|srp-phat|multilat",
+        Description = "How to find the source in each frame. srp-phat and multilat need no network. [default: wav2pos]",
     };
 
     private readonly Option<string> model = new("--model")
@@ -27,6 +27,19 @@ internal sealed class MethodOptions
 
     public MethodOptions(Command command) => Array.ForEach([method, model, delays], command.Add);
 
+    /// <summary>What --method or else --model would choose by this name.</summary>
+    public static LocationMethod ByName(string name) => name switch
+    {
+        "wav2pos" => Wav2PosModel.General(),
+        "srp-phat" => LocationMethod.SrpPhat(),
+        "multilat" => LocationMethod.Multilat(),
+        _ => Wav2PosModel.Load(name),
+    };
+
+    /// <summary>A name for the choice, for a table.</summary>
+    public string Describe(ParseResult parsed) =>
+        (parsed.GetValue(model) ?? parsed.GetValue(method) ?? "wav2pos") + (parsed.GetValue(delays) is { } name ? $" with {name}" : "");
+
     public string?[] InputPaths(ParseResult parsed) => [parsed.GetValue(model), parsed.GetValue(delays)];
 
     public LocationMethod Read(ParseResult parsed)
@@ -36,7 +49,8 @@ internal sealed class MethodOptions
         {
             ("wav2pos", var chosen) => Wav2PosModel.Load(chosen ?? "general", scores),
             ("srp-phat", null) => LocationMethod.SrpPhat(scores),
-            ("srp-phat" and var other, _) => throw new InputException($"--method {other} takes no --model. Leave out one of them."),
+            ("multilat", null) => LocationMethod.Multilat(scores),
+            (("srp-phat" or "multilat") and var other, _) => throw new InputException($"--method {other} takes no --model. Leave out one of them."),
             (var unknown, _) => throw new InputException($"--method cannot be '{unknown}'. Give {method.HelpName}."),
         };
     }

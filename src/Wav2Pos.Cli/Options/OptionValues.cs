@@ -44,6 +44,9 @@ internal static class OptionValues
         ? new Point3(x, y, z)
         : throw Refuse(option, text, "x, y and z in metres, as in 3.5,4,1.2");
 
+    /// <summary>The items between commas, or none for an option that was not given.</summary>
+    public static string[] List(string? text) => text?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+
     public static int[] Channels(string text)
     {
         int Channel(string digits) =>

@@ -16,7 +16,7 @@ public sealed class LabelledTake
         string name, MicrophoneArray microphones, Func<IReadOnlyList<TruthPoint>> truth, Func<Recording> audio, Func<Recording>? sourceAudio)
     {
         (Name, Microphones, this.truth, openAudio, openSourceAudio) = (name, microphones, new(truth), audio, sourceAudio);
-        path = new(() => new TruthPath(Truth));
+        path = new(() => new TruthPath(Truth.Where(row => row.Source == Truth[0].Source)));
     }
 
     /// <summary>Its folder's path within the data set.</summary>

@@ -2,7 +2,7 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Evaluation;
 
-/// <summary>The first source's position at any time, from the rows of a truth.</summary>
+/// <summary>One source's position at any time, from its rows of a truth.</summary>
 internal sealed class TruthPath
 {
     /// <summary>Rows further apart than this have a gap between them, in which the source may have gone anywhere.</summary>
@@ -11,10 +11,9 @@ internal sealed class TruthPath
     private readonly TruthPoint[] rows;
     private readonly double[] times;
 
-    public TruthPath(IReadOnlyList<TruthPoint> truth)
+    public TruthPath(IEnumerable<TruthPoint> truth)
     {
-        int first = truth.Select(row => row.Source).DefaultIfEmpty().Min();
-        rows = [.. truth.Where(row => row.Source == first).OrderBy(row => row.TimeSeconds)];
+        rows = [.. truth.OrderBy(row => row.TimeSeconds)];
         times = [.. rows.Select(row => row.TimeSeconds)];
     }
 

@@ -1,0 +1,39 @@
+using Wav2Pos.Delays;
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+
+namespace Wav2Pos.Multilateration;
+
+/// <summary>The paper's classical baseline: the peaks of each pair's delay scores, then <see cref="Ransac"/>.</summary>
+internal sealed class MultilatMethod(DelayModel delays, int peaksPerPair) : LocationMethod
+{
+    internal override DelayModel Delays => delays;
+
+    internal override IFrameEstimator CreateEstimator(Rig rig, int sources) =>
+        new Estimator(rig, delays.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength), peaksPerPair, sources);
+
+    private sealed class Estimator(Rig rig, IDelayScorer scorer, int peaksPerPair, int sources) : IFrameEstimator
+    {
+        private readonly DelayCandidates candidates = new(rig.Layout.Pairs.Length);
+        private readonly Ransac ransac = new(rig);
+
+        /// <summary>The support that the best of many wrong positions gets: a minimal set fits itself, and some more pairs fit by luck.</summary>
+        private readonly double chanceSupport = 3 + (0.4 * Math.Sqrt(peaksPerPair * rig.Layout.Pairs.Length));
+
+        public void Estimate(IReadOnlyList<Frame> frames)
+        {
+            scorer.Score(frames);
+            foreach (Frame frame in frames)
+            {
+                candidates.PickPeaks(frame.Scores, peaksPerPair + sources - 1);
+                while (frame.Proposals.Count < sources && ransac.Solve(candidates) is var (position, support))
+                {
+                    double logOdds = Math.Clamp(support - chanceSupport, -8, 6);
+                    frame.Proposals.Add(new Proposal(position, rig.CovarianceAt(position), support, logOdds));
+                    ransac.RemoveInliers(candidates, position);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using System.Globalization;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+using Wav2Pos.Files;
+using Wav2Pos.Files.Tables;
+
+namespace Wav2Pos.Plotting;
+
+/// <summary>One line of a <see cref="Chart"/>. Points that are not finite are left out.</summary>
+internal sealed record Curve(string Name, IEnumerable<(double X, double Y)> Points);
+
+/// <summary>A line chart as an SVG file. Every plot of the project goes through here.</summary>
+internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOnlyList<Curve> Curves)
+{
+    private const int MostMarkedPoints = 12;
+
+    /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
+    private static readonly string[] Colours = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000"];
+    private static readonly LineStyle[] Styles = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot];
+
+    /// <summary>The ends of the y axis. NaN fits an end to the curves.</summary>
+    public (double Min, double Max) YRange { get; init; } = (double.NaN, double.NaN);
+
+    public bool IsLogarithmic { get; init; }
+
+    public void Save(string path)
+    {
+        var model = new PlotModel
+        {
+            Title = Text(Title),
+            TitleFontSize = 15,
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            PlotAreaBorderColor = OxyColors.Gray,
+            Culture = CultureInfo.InvariantCulture,
+            Padding = new OxyThickness(12, 10, 28, 10),
+        };
+        Axis y = Styled(IsLogarithmic ? new LogarithmicAxis() : new LinearAxis(), AxisPosition.Left, YLabel);
+        (y.Minimum, y.Maximum, y.MinimumPadding, y.MaximumPadding) = (YRange.Min, YRange.Max, 0.04, 0.04);
+        model.Axes.Add(y);
+        model.Axes.Add(Styled(new LinearAxis(), AxisPosition.Bottom, XLabel));
+        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 5 });
+        foreach ((int index, Curve curve) in Curves.Index())
+        {
+            model.Series.Add(Line(curve, index));
+        }
+
+        double width = 560 + (7 * Curves.Select(curve => Text(curve.Name).Length).DefaultIfEmpty().Max());
+        AtomicFile.WriteText(path, writer => writer.Write(SvgExporter.ExportToString(model, width, 380, isDocument: true)));
+    }
+
+    private static Axis Styled(Axis axis, AxisPosition position, string title)
+    {
+        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinorTickSize) = (position, Text(title), 10, 0);
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"));
+        return axis;
+    }
+
+    /// <summary>OxyPlot reads "_{" and "^{" as markup, and XML takes no control codes.</summary>
+    private static string Text(string text) => Cell.Printable(text, 90).Replace("_{", "_\u200B{").Replace("^{", "^\u200B{");
+
+    private LineSeries Line(Curve curve, int index)
+    {
+        var colour = OxyColor.Parse(Colours[index % Colours.Length]);
+        var line = new LineSeries { Title = Text(curve.Name), Color = colour, MarkerFill = colour, LineStyle = Styles[index / Colours.Length % Styles.Length] };
+        line.Points.AddRange(curve.Points.Where(point => double.IsFinite(point.X + point.Y) && (point.Y > 0 || !IsLogarithmic))
+            .Select(point => new DataPoint(point.X, point.Y)));
+        line.MarkerType = line.Points.Count <= MostMarkedPoints ? MarkerType.Circle : MarkerType.None;
+        return line;
+    }
+}
