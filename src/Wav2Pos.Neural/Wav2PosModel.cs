@@ -2,6 +2,8 @@ using Wav2Pos.Delays;
 using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.General;
 using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Site;
 
 namespace Wav2Pos.Neural;
 
@@ -14,14 +16,17 @@ public static class Wav2PosModel
     public static LocationMethod General() => Load(GeneralName);
 
     /// <summary>A model that finds positions.</summary>
-    /// <param name="nameOrPath">"general", or a file from training or import.</param>
+    /// <param name="nameOrPath">"general", "luvira" for the site model of that array, or a file from training or import.</param>
     /// <param name="delays">Delay scores to use in place of the model's own.</param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
-    public static LocationMethod Load(string nameOrPath, DelayModel? delays = null) =>
-        new GeneralMethod(Defer(Open(nameOrPath, GeneralNetwork.Kind)), delays);
+    public static LocationMethod Load(string nameOrPath, DelayModel? delays = null)
+    {
+        ModelFile file = Open(nameOrPath, GeneralNetwork.Kind, SiteNetwork.Kind);
+        return file.Kind == SiteNetwork.Kind ? SiteMethod.From(file, delays) : new GeneralMethod(Defer(file), delays);
+    }
 
     /// <summary>A model that scores delays, for any method.</summary>
-    /// <param name="nameOrPath">"gcc-phat", "onset", or a general model's file for its onset network.</param>
+    /// <param name="nameOrPath">"gcc-phat", "onset", an NGCC-PHAT file, or a general model's file for its onset network.</param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public static DelayModel LoadDelays(string nameOrPath)
     {
@@ -30,7 +35,14 @@ public static class Wav2PosModel
             return DelayModel.GccPhat;
         }
 
-        Lazy<GeneralNetwork> network = Defer(Open(nameOrPath == "onset" ? GeneralName : nameOrPath, GeneralNetwork.Kind));
+        ModelFile file = Open(nameOrPath == "onset" ? GeneralName : nameOrPath, GeneralNetwork.Kind, NgccPhat.Kind);
+        if (file.Kind == NgccPhat.Kind)
+        {
+            var ngcc = new Lazy<NgccPhat>(() => NgccPhat.From(file));
+            return new NgccModel(() => ngcc.Value);
+        }
+
+        Lazy<GeneralNetwork> network = Defer(file);
         return new OnsetModel(() => network.Value.Onset);
     }
 

@@ -32,6 +32,10 @@ public abstract class LocationMethod
     public static LocationMethod Multilat(DelayModel? delays = null) =>
         new MultilatMethod(delays ?? new FrameOnlyGccPhat(), peaksPerPair: delays is null or GccPhatModel ? 4 : 1);
 
+    /// <summary>Called once for each recording, before any audio is read. A method may refuse the question here, or warn.</summary>
+    internal virtual Rig CreateRig(MicrophoneArray microphones, LocatorOptions options, bool hasSourceAudio = false) =>
+        new(microphones, options, hasSourceAudio);
+
     /// <summary>Called once on each thread that works on a recording.</summary>
     internal abstract IFrameEstimator CreateEstimator(Rig rig, int sources);
 

@@ -30,24 +30,28 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
     public IEnumerable<TrackPoint> Locate(
         Recording audio, Recording? sourceAudio = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
-        if (audio.ChannelCount != microphones.Count)
-        {
-            throw new InputException(
-                $"{audio.Name} has {audio.ChannelCount} channels, and {microphones.Origin} has {microphones.Count} microphones. Give one for each channel.");
-        }
-
+        RequireChannels(audio, microphones);
         if (sourceAudio is not null && (sourceAudio.ChannelCount != 1 || options.Sources != 1))
         {
             throw new InputException($"{sourceAudio.Name} must be the signal of a single source. Give one channel, and look for one source.");
         }
 
-        return Rows(new Rig(microphones, options, sourceAudio is not null), audio, sourceAudio, progress, cancellation);
+        return Rows(method.CreateRig(microphones, options, sourceAudio is not null), audio, sourceAudio, progress, cancellation);
     }
 
     /// <summary>Starts on audio that is still being recorded. For rows without delay, choose <see cref="TrackingMode.Live"/>.</summary>
     /// <param name="sampleRate">The rate of the blocks to come, in Hz.</param>
     public LiveLocator OpenStream(int sampleRate) =>
-        new(microphones.Count, sampleRate, new TrackingRun(new Rig(microphones, options), method, options, isLive: true));
+        new(microphones.Count, sampleRate, new TrackingRun(method.CreateRig(microphones, options), method, options, isLive: true));
+
+    internal static void RequireChannels(Recording audio, MicrophoneArray microphones)
+    {
+        if (audio.ChannelCount != microphones.Count)
+        {
+            throw new InputException(
+                $"{audio.Name} has {audio.ChannelCount} channels, and {microphones.Origin} has {microphones.Count} microphones. Give one for each channel.");
+        }
+    }
 
     private IEnumerable<TrackPoint> Rows(Rig rig, Recording audio, Recording? sourceAudio, IProgress<double>? progress, CancellationToken cancellation)
     {

@@ -18,16 +18,17 @@ internal sealed class SceneOptions
     ];
 
     private readonly Command command;
+    private readonly SceneSettings defaults;
     private readonly List<(Option<string> Option, Func<SceneSettings, string, SceneSettings> Apply)> changes = [];
     private readonly Option<string> sounds, synth, speakers, mics, units, count;
     private readonly Option<bool> turns =
         new("--take-turns") { Description = "Sources sound in turns of 1 to 3 s, not at once." };
 
     /// <summary>Adds the options to a command.</summary>
-    public SceneOptions(Command command)
+    public SceneOptions(Command command, SceneSettings? usual = null)
     {
         this.command = command;
-        var d = new SceneSettings();
+        SceneSettings d = defaults = usual ?? new SceneSettings();
         sounds = Add("--sounds", "PATH", "A WAV or FLAC file, or a folder of them at any depth, such as LibriSpeech.");
         speakers = Add("--speakers", "LIST", "Only these speakers or subfolders of --sounds, as in 61,121,237.");
         synth = Add("--synth", "KIND", "A built-in sound: speech (the default), music, claps, birds, machine, beacon or tone.");
@@ -80,7 +81,7 @@ internal sealed class SceneOptions
         }
 
         LengthUnit? unit = parsed.GetValue(units) is { } symbol ? OptionValues.Units(symbol) : null;
-        var settings = new SceneSettings
+        SceneSettings settings = defaults with
         {
             TakeTurns = parsed.GetValue(turns),
             Microphones = parsed.GetValue(mics) is { } path ? MicrophoneArray.Load(path, unit, warn: Messages.Warn) : null,
@@ -102,7 +103,7 @@ internal sealed class SceneOptions
             : library;
     }
 
-    private static T Choice<T>(string option, string text)
+    public static T Choice<T>(string option, string text)
         where T : struct, Enum
     {
         string[] names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);

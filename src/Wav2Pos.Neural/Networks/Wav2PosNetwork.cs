@@ -68,15 +68,19 @@ internal sealed class Wav2PosNetwork : Network
         return sourceHead.Forward(decoded.narrow(1, 0, 1), globals).MoveToOuterDisposeScope();
     }
 
+    /// <summary><see cref="Wav2PosOutput.Audio"/> alone, which needs no delay features.</summary>
+    public Tensor Reconstruct(Wav2PosInput input)
+    {
+        using var scope = NewDisposeScope();
+        long rows = input.Audio.size(1);
+        return audioHead.forward(Transform(input, withAudio: true).Decoded.narrow(1, rows, rows)).MoveToOuterDisposeScope();
+    }
+
     /// <returns>The decoder's 1 + M coordinate outputs and then, if asked, as many audio outputs; and z and q.</returns>
     private (Tensor Decoded, List<Tensor> Globals) Features(Wav2PosInput input, bool withAudio)
     {
         (int First, int Second)[] pairs = CheckedPairs(input);
-        (RowMask audioKnown, RowMask positionKnown) = RowMask.Of(input);
-        var layout = new TokenLayout(audioKnown, positionKnown);
-        Tensor encoded = Encode(layout, audioKnown.Select(input.Audio), positionKnown.Select(input.Positions, firstRow: 1));
-        Tensor decoded = decoder.Forward(DecoderInput(layout, encoded), outputs: withAudio ? null : audioKnown.Rows);
-
+        (Tensor encoded, Tensor decoded, RowMask audioKnown) = Transform(input, withAudio);
         List<Tensor> globals = [];
         if (globalFeature is not null)
         {
@@ -89,6 +93,14 @@ internal sealed class Wav2PosNetwork : Network
         }
 
         return (decoded, globals);
+    }
+
+    private (Tensor Encoded, Tensor Decoded, RowMask AudioKnown) Transform(Wav2PosInput input, bool withAudio)
+    {
+        (RowMask audioKnown, RowMask positionKnown) = RowMask.Of(input);
+        var layout = new TokenLayout(audioKnown, positionKnown);
+        Tensor encoded = Encode(layout, audioKnown.Select(input.Audio), positionKnown.Select(input.Positions, firstRow: 1));
+        return (encoded, decoder.Forward(DecoderInput(layout, encoded), outputs: withAudio ? null : audioKnown.Rows), audioKnown);
     }
 
     /// <summary>x̃, [B, T, d], from the known audio rows and positions alone.</summary>

@@ -18,7 +18,7 @@ internal sealed class Rig
     private const double RangeErrorMetres = 0.015;
 
     /// <exception cref="InputException">The question cannot be answered, or is past a limit.</exception>
-    public Rig(MicrophoneArray microphones, LocatorOptions options, bool hasSourceAudio = false)
+    public Rig(MicrophoneArray microphones, LocatorOptions options, bool hasSourceAudio = false, bool hearsUnmeasured = false)
     {
         options.Validate();
         Microphones = microphones;
@@ -31,7 +31,8 @@ internal sealed class Rig
         Point3 PositionOf(int channel) => ToLocal(microphones[channel].Position!.Value);
         known = [.. known.OrderBy(channel => (PositionOf(channel).X, PositionOf(channel).Y, PositionOf(channel).Z))];
         Positions = [.. known.Select(PositionOf)];
-        Channels = hasSourceAudio ? [.. known, microphones.Count] : known;
+        Unmeasured = hearsUnmeasured ? [.. Enumerable.Range(0, microphones.Count).Except(known)] : [];
+        Channels = hasSourceAudio ? [.. known, microphones.Count, .. Unmeasured] : [.. known, .. Unmeasured];
         Bounds = options.Bounds is { } given ? new Box(ToLocal(given.Min), ToLocal(given.Max)) : AroundWithMargin(Positions);
         if (options.Height is { } height)
         {
@@ -57,6 +58,9 @@ internal sealed class Rig
 
     /// <summary>For each of the rig's channels, the user's. The emitted signal follows their last microphone.</summary>
     public int[] Channels { get; }
+
+    /// <summary>The user's channels without a position, if the method listens to them. They come last, and are in no pair.</summary>
+    public int[] Unmeasured { get; }
 
     public int ChannelCount => Channels.Length;
 

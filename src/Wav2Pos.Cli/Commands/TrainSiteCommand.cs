@@ -1,0 +1,50 @@
+using System.CommandLine;
+using Wav2Pos.Cli.Options;
+using Wav2Pos.Neural.Site.Training;
+
+namespace Wav2Pos.Cli.Commands;
+
+internal static class TrainSiteCommand
+{
+    private const string Description = """
+        Fits the paper's network to one array or room, from recordings, simulated scenes or both.
+        Example: wav2pos train site --mics mics.csv --room 6x4.5x2.8 --sounds sounds -o room.safetensors
+        """;
+
+    public static Command Create()
+    {
+        var preset = new Option<string>("--preset") { HelpName = "compact|paper", Description = "compact suits a CPU. [default: compact]" };
+        var from = new Option<string>("--from") { HelpName = "NAME|FILE", Description = "Go on from this site model." };
+        var delays = new Option<string>("--delays") { HelpName = "NAME|FILE", Description = "onset (compact's default), gcc-phat, or a model file." };
+        var masking = new Option<string>("--masking") { HelpName = "fixed|random|wide", Description = "[default: wide, or random for paper]" };
+        var steps = new Option<int?>("--steps") { HelpName = "N", Description = "[default: 20000, or 500 epochs for paper]" };
+        var batch = new Option<int?>("--batch") { HelpName = "N", Description = "Examples per step. [default: 64, or 256 for paper]" };
+        var rate = new Option<string>("--learning-rate") { HelpName = "RATE", Description = "[default: 0.003, or 0.0005 for paper]" };
+        var noPairwise = new Option<bool>("--no-pairwise-encoding") { Description = "Ablation: do not tie a microphone's audio to its position." };
+        var noPooling = new Option<bool>("--no-max-pooling") { Description = "Ablation: leave out the global feature." };
+        var noDelays = new Option<bool>("--no-delay-features") { Description = "Ablation: leave out the time-delay module." };
+        var command = new Command("site", Description) { preset, from, delays, masking, steps, batch, rate, noPairwise, noPooling, noDelays };
+        var shared = new TrainOptions(command);
+        var data = new DataOptions(command);
+        command.SetAction(parsed =>
+        {
+            T? Choice<T>(Option<string> option)
+                where T : struct, Enum => parsed.GetValue(option) is { } text ? SceneOptions.Choice<T>(option.Name, text) : null;
+            var training = new SiteTraining(data.Read(parsed))
+            {
+                Preset = Choice<SitePreset>(preset),
+                From = parsed.GetValue(from),
+                Delays = parsed.GetValue(delays),
+                Masking = Choice<Masking>(masking),
+                Steps = parsed.GetValue(steps),
+                BatchSize = parsed.GetValue(batch),
+                LearningRate = parsed.GetValue(rate) is { } text ? OptionValues.Number(rate.Name, text, 0, 1, "AdamW's units") : null,
+                PairwiseEncoding = !parsed.GetValue(noPairwise),
+                GlobalFeature = !parsed.GetValue(noPooling),
+                DelayFeatures = !parsed.GetValue(noDelays),
+            };
+            return shared.Run(parsed, training.Run);
+        });
+        return command;
+    }
+}

@@ -1,0 +1,132 @@
+using Wav2Pos.Delays;
+using Wav2Pos.Files;
+using Wav2Pos.Neural.Delays;
+using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Training;
+
+namespace Wav2Pos.Neural.Site.Training;
+
+/// <summary>A size of site model, with the way to train it.</summary>
+public enum SitePreset
+{
+    /// <summary>A small network on softened delay features, which a CPU trains in minutes.</summary>
+    Compact,
+
+    /// <summary>The paper's network, data augmentation, loss and schedule. It needs a GPU.</summary>
+    Paper,
+}
+
+/// <summary>Fits the paper's network to one array or room. Settings that are null take the preset's value.</summary>
+/// <param name="Data">What it learns from.</param>
+public sealed record SiteTraining(TrainingData Data)
+{
+    private const int PaperEpochs = 500, CompactSteps = 20_000, MostPerBatch = 4096;
+
+    /// <summary>If null, compact, or that of <see cref="From"/>.</summary>
+    public SitePreset? Preset { get; init; }
+
+    /// <summary>A site model, by name or file, to go on from. It brings its architecture and its delay model.</summary>
+    public string? From { get; init; }
+
+    /// <summary>As for <see cref="Wav2PosModel.LoadDelays"/>. The compact preset takes "onset", and the paper's must be told.</summary>
+    public string? Delays { get; init; }
+
+    /// <summary>What is hidden from the network.</summary>
+    public Masking? Masking { get; init; }
+
+    /// <summary>The number of batches: 20,000, or for the paper's preset as many as make 500 epochs.</summary>
+    public int? Steps { get; init; }
+
+    /// <summary>Examples per step.</summary>
+    public int? BatchSize { get; init; }
+
+    /// <summary>At its peak.</summary>
+    public double? LearningRate { get; init; }
+
+    /// <summary>Ablation: whether a microphone's two tokens exchange messages.</summary>
+    public bool PairwiseEncoding { get; init; } = true;
+
+    /// <summary>Ablation: whether the heads get the max-pooled encoder output.</summary>
+    public bool GlobalFeature { get; init; } = true;
+
+    /// <summary>Ablation: whether there is a time-delay module.</summary>
+    public bool DelayFeatures { get; init; } = true;
+
+    /// <summary>
+    /// Writes the model, and beside it a metrics log. After a cancellation or a kill, the same call resumes from a checkpoint
+    /// that lies beside it until then.
+    /// </summary>
+    /// <exception cref="InputException">A setting is out of range, or a file cannot be used.</exception>
+    public void Run(string modelPath, TrainingOptions? options = null, CancellationToken cancellation = default)
+    {
+        OutputGuard.Check([modelPath], [From, Delays, Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
+        ModelFile? earlier = From is null ? null : Wav2PosModel.Open(From, SiteNetwork.Kind);
+        DelayModel delays = Wav2PosModel.LoadDelays(Delays ?? "onset");
+        SiteRecipe recipe = ChooseRecipe(earlier, delays);
+        Data.Settings();
+        options ??= new TrainingOptions();
+        var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
+
+        (Example[] examples, Example[] heldOut) = Data.Load(stage);
+        SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray(), array = Examples.CommonArray([.. examples, .. heldOut]);
+        array = array is not null && known?.Match(array.Positions) is not null ? known : array;
+        (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
+        using SiteModel model = earlier is null ? recipe.Create(delays, examples, array) : Adapt(earlier, examples, array, known);
+
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
+        Example[] all = model.Prepare([.. examples, .. heldOut], parallel, options.ProgressOf("Delay features"));
+        int steps = Steps ?? (recipe.AsInThePaper ? (int)Math.Ceiling((double)PaperEpochs * examples.Length / recipe.BatchSize) : CompactSteps);
+        SiteModel trained = new SiteTask(model, recipe).Train(all[..examples.Length], all[examples.Length..], steps, stage, Data.Describe());
+        (trained.ToFile() with { Command = options.Command }).Save(modelPath);
+        File.Delete(stage.CheckpointPath);
+    }
+
+    /// <summary>A model that moves to another array keeps its weights, and takes the new sources' mean and deviation.</summary>
+    private static SiteModel Adapt(ModelFile file, Example[] examples, SiteArray? array, SiteArray? known)
+    {
+        SiteConfig config = file.ReadArchitecture(NetworkJson.Default.SiteConfig);
+        if (config.Autoencoder.DelayFeatures && Examples.MaxDelay(examples) > 1.1 * config.MaxDelay())
+        {
+            throw new InputException(
+                $"{file.Name} takes delays of up to {config.MaxDelay()} samples, and this array has {Examples.MaxDelay(examples)}. Leave out --from.");
+        }
+
+        return new SiteModel(
+            SiteNetwork.From(file),
+            known is null || known == array ? file.Normalisation : SiteRecipe.Spread([.. examples.Select(example => example.Source)]),
+            new SiteNotes().With(array));
+    }
+
+    private SiteRecipe ChooseRecipe(ModelFile? earlier, DelayModel delays)
+    {
+        bool isPaper = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder.SourceOutputs == 3 || Preset == SitePreset.Paper;
+        string? fault = this switch
+        {
+            { Steps: < 1 } or { BatchSize: < 2 or > MostPerBatch } => $"Give at least 1 step, and batches of 2 to {MostPerBatch}.",
+            { From: not null } when this is not { Preset: null, Delays: null, PairwiseEncoding: true, GlobalFeature: true, DelayFeatures: true } =>
+                "--from brings its own architecture. Leave out --preset, --delays and the --no- switches.",
+            { DelayFeatures: false, Delays: not null } => "--delays has no use without delay features. Leave out one of them.",
+            { Preset: SitePreset.Paper, Delays: null, DelayFeatures: true } =>
+                "The paper's preset takes a trained NGCC-PHAT. Give --delays a file from 'train ngcc' or 'import', or gcc-phat.",
+            _ => null,
+        };
+        SiteRecipe usual = fault is not null ? throw new InputException(fault) : isPaper ? SiteRecipe.Paper : SiteRecipe.Compact;
+        SiteRecipe recipe = usual with
+        {
+            Autoencoder = usual.Autoencoder with
+            {
+                PairwiseEncoding = PairwiseEncoding,
+                GlobalFeature = GlobalFeature,
+                DelayFeatures = DelayFeatures,
+                AudioLength = DelayFeatures ? usual.Autoencoder.AudioLength : Frames.Frame.Length,
+            },
+            LagsPerBin = usual.LagsPerBin ?? (delays is OnsetModel ? 1 : null),
+            Masking = Masking ?? usual.Masking,
+            BatchSize = BatchSize ?? usual.BatchSize,
+            LearningRate = LearningRate ?? usual.LearningRate,
+        };
+        recipe.ScheduleFor(Steps ?? 1).Check();
+        return recipe;
+    }
+}
