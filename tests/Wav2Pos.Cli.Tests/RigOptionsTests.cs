@@ -19,7 +19,7 @@ public sealed class RigOptionsTests : IDisposable
     [Fact]
     public void Options_become_metres_and_a_speed()
     {
-        using Rig rig = Open("--room 6x4,5X2.5 --height 1.2 --temperature -10 --channels 4-3,1");
+        using Take rig = Open("--room 6x4,5X2.5 --height 1.2 --temperature -10 --channels 4-3,1");
 
         Assert.Equal((Box.Room(6, 4.5, 2.5), 1.2), (rig.Bounds!.Value, rig.Height!.Value));
         Assert.Equal(325.2, rig.SpeedOfSound, 0.05);
@@ -29,7 +29,7 @@ public sealed class RigOptionsTests : IDisposable
     [Fact]
     public void Bounds_may_leave_microphones_out()
     {
-        using Rig rig = Open("--bounds -1,1,0,2,2.5,2");
+        using Take rig = Open("--bounds -1,1,0,2,2.5,2");
 
         Assert.Equal((new Box(new(-1, 1, 0), new(2, 2.5, 2)), 343), (rig.Bounds!.Value, rig.SpeedOfSound));
     }
@@ -74,9 +74,9 @@ public sealed class RigOptionsTests : IDisposable
         }
     }
 
-    private Rig Open(string options) => Open(options.Split(' '));
+    private Take Open(string options) => Open(options.Split(' '));
 
-    private Rig Open(string[] options)
+    private Take Open(string[] options)
     {
         var command = new Command("locate");
         var rig = new RigOptions(command);
