@@ -1,10 +1,12 @@
 using System.CommandLine;
 using Wav2Pos.Audio;
+using Wav2Pos.Cli.Options;
 using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Files;
 using Wav2Pos.Geometry;
 using Wav2Pos.Neural;
+using Wav2Pos.Reporting;
 using Wav2Pos.Simulation;
 using static System.FormattableString;
 
@@ -33,7 +35,7 @@ internal static class DemoCommand
         var output = new Option<string>("--output", "-o")
         {
             HelpName = "DIR",
-            Description = "Gets the scene and the track.",
+            Description = "Gets the scene, the track and the report.",
             DefaultValueFactory = _ => "wav2pos-demo",
         };
         var command = new Command("demo", Description) { output };
@@ -49,14 +51,19 @@ internal static class DemoCommand
         Console.WriteLine(Invariant($"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
             + Invariant($"in a room with a T60 of {scene.NominalT60Seconds:0.00} s ({scene.MeasuredT60Seconds:0.00} s measured)."));
 
-        var locator = new Locator(scene.Microphones, Wav2PosModel.General(), new LocatorOptions { Bounds = scene.Room, Warn = Messages.Warn });
+        var options = new LocatorOptions { Bounds = scene.Room, Warn = Messages.Warn };
+        var locator = new Locator(scene.Microphones, Wav2PosModel.General(), options);
         using var audio = Recording.FromSamples(scene.Audio, Acoustics.SampleRate);
-        TrackPoint[] track = [.. locator.Locate(audio)];
+        var report = new TrackReport("A simulated talker", scene.Microphones, options) { Truth = scene.Truth };
+        var page = new PendingReport(report, audio, Path.Combine(folder, "report.html"));
+        TrackPoint[] track = [.. page.Follow(locator.Locate(audio))];
         TrackFile.Write(Path.Combine(folder, "track.csv"), track);
+        page.Save();
 
         var score = new TrackScore(track, scene.Truth);
         Console.WriteLine(Invariant($"Mean error {100 * score.MeanMetres:0.0} cm, and within 30 cm {100 * score.Accuracy:0.0} % of the time."));
-        Console.WriteLine($"Wrote the scene and track.csv to {folder}. The same track comes from:");
+        Console.WriteLine($"Wrote the scene and track.csv to {folder}. Now open {Path.Combine(folder, "report.html")}.");
+        Console.WriteLine("The same track comes from:");
         Console.WriteLine(Invariant($"  wav2pos locate {Path.Combine(folder, "audio.wav")} --mics {Path.Combine(folder, "mics.csv")} ")
             + Invariant($"--room {scene.Room.Size.X}x{scene.Room.Size.Y}x{scene.Room.Size.Z}"));
         return ExitCode.Success;
@@ -72,7 +79,7 @@ internal static class DemoCommand
 
         string microphones = Path.Combine(folder, "mics.csv");
         bool isEarlierDemo = File.Exists(microphones) && MicrophoneArray.Load(microphones)[0].Position?.DistanceTo(scene.Microphones[0].Position!.Value) < 1e-3;
-        string[] names = ["audio.wav", "source.wav", "mics.csv", "room.txt", "truth.csv", "track.csv"];
+        string[] names = ["audio.wav", "source.wav", "mics.csv", "room.txt", "truth.csv", "track.csv", "report.html"];
         if (!isEarlierDemo && names.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists) is { } taken)
         {
             throw new InputException($"{taken} exists, and is not from the demo. Choose another folder with -o.");

@@ -22,11 +22,13 @@ internal sealed class LocateCommand
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core, up to 8]" };
     private readonly RigOptions rig;
     private readonly MethodOptions method;
+    private readonly ReportOptions report;
 
     private LocateCommand(Command command)
     {
         rig = new RigOptions(command);
         Array.ForEach<Option>([output, format, isStatic, noTrack, sources, sourceAudio], command.Add);
+        report = new ReportOptions(command);
         method = new MethodOptions(command);
         command.Add(threads);
     }
@@ -43,7 +45,9 @@ internal sealed class LocateCommand
         string? path = parsed.GetValue(output) is "-" ? null : parsed.GetValue(output);
         bool isLive = rig.IsStandardInput(parsed);
         (TrackFormat form, TrackingMode mode) = (ReadFormat(parsed), ReadMode(parsed, isLive));
-        OutputGuard.Check([path], [.. rig.InputPaths(parsed), .. method.InputPaths(parsed), parsed.GetValue(sourceAudio)]);
+        OutputGuard.Check(
+            [path, report.OutputPath(parsed)],
+            [.. rig.InputPaths(parsed), .. method.InputPaths(parsed), parsed.GetValue(sourceAudio), report.InputPath(parsed)]);
 
         // Ctrl+C is how live input usually ends, so there it completes the track. For a file it abandons the work.
         using var interrupt = new Interrupt();
@@ -51,10 +55,12 @@ internal sealed class LocateCommand
         using Recording? emitted = parsed.GetValue(sourceAudio) is { } file ? Recording.Open(file, new() { Warn = Messages.Warn }) : null;
         LocatorOptions options = take.Options with { Mode = mode, Sources = parsed.GetValue(sources) ?? 1 };
         var locator = new Locator(take.Microphones, method.Read(parsed), options with { Threads = parsed.GetValue(threads) ?? options.Threads });
+        PendingReport? page = report.Start(parsed, take, options);
 
         // Rows on a terminal show the progress themselves.
         using ProgressBar? progress = path is not null || Console.IsOutputRedirected ? new ProgressBar("Locating") : null;
         IEnumerable<TrackPoint> track = locator.Locate(take.Recording, emitted, progress, isLive ? default : interrupt.Token);
+        track = page?.Follow(track) ?? track;
         if (path is null)
         {
             StandardOutput.Write(writer => TrackFile.Write(writer, track, form));
@@ -64,6 +70,7 @@ internal sealed class LocateCommand
             TrackFile.Write(path, track, form);
         }
 
+        page?.Save();
         return ExitCode.Success;
     }
 

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Wav2Pos.Cli.Terminal;
 
 /// <summary>Everything that is not a result goes to standard error, through here.</summary>
@@ -5,9 +7,18 @@ internal static class Messages
 {
     private const string TraceVariable = "WAV2POS_TRACE";
 
+    private static readonly ConcurrentQueue<string> Given = new();
+
+    /// <summary>The warnings so far, for the report.</summary>
+    public static IEnumerable<string> Warnings => Given;
+
     public static void Note(string text) => Write(text);
 
-    public static void Warn(string text) => Write($"warning: {text}");
+    public static void Warn(string text)
+    {
+        Given.Enqueue(text);
+        Write($"warning: {text}");
+    }
 
     /// <summary>Explains a failure without a stack trace, and returns its exit code.</summary>
     public static int Report(Exception failure)

@@ -34,6 +34,9 @@ public sealed class Recording : IDisposable
         }
     }
 
+    /// <summary>Shows a listener what <see cref="Read"/> has just read: the block, the offset and the count.</summary>
+    internal event Action<float[][], int, int>? BlockRead;
+
     /// <summary>What messages call the recording: its path, for one file or a folder.</summary>
     public string Name { get; }
 
@@ -132,6 +135,7 @@ public sealed class Recording : IDisposable
             done += ready;
         }
 
+        BlockRead?.Invoke(block, offset, done);
         return done;
     }
 
