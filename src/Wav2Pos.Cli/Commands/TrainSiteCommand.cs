@@ -18,12 +18,16 @@ internal static class TrainSiteCommand
         var delays = new Option<string>("--delays") { HelpName = "NAME|FILE", Description = "onset (compact's default), gcc-phat, or a model file." };
         var masking = new Option<string>("--masking") { HelpName = "fixed|random|wide", Description = "[default: wide, or random for paper]" };
         var steps = new Option<int?>("--steps") { HelpName = "N", Description = "[default: 20000, or 500 epochs for paper]" };
-        var batch = new Option<int?>("--batch") { HelpName = "N", Description = "Examples per step. [default: 64, or 256 for paper]" };
+        var batch = new Option<int?>("--batch") { HelpName = "N", Description = "Examples per step. [default: 128 with the table, else 64; 256 for paper]" };
         var rate = new Option<string>("--learning-rate") { HelpName = "RATE", Description = "[default: 0.003, or 0.0005 for paper]" };
         var noPairwise = new Option<bool>("--no-pairwise-encoding") { Description = "Ablation: do not tie a microphone's audio to its position." };
         var noPooling = new Option<bool>("--no-max-pooling") { Description = "Ablation: leave out the global feature." };
         var noDelays = new Option<bool>("--no-delay-features") { Description = "Ablation: leave out the time-delay module." };
-        var command = new Command("site", Description) { preset, from, delays, masking, steps, batch, rate, noPairwise, noPooling, noDelays };
+        var noTable = new Option<bool>("--no-pair-table") { Description = "Keep a compact model to the paper's layers. It learns far slower." };
+        var command = new Command("site", Description)
+        {
+            preset, from, delays, masking, steps, batch, rate, noPairwise, noPooling, noDelays, noTable,
+        };
         var shared = new TrainOptions(command);
         var data = new DataOptions(command);
         command.SetAction(parsed =>
@@ -42,6 +46,7 @@ internal static class TrainSiteCommand
                 PairwiseEncoding = !parsed.GetValue(noPairwise),
                 GlobalFeature = !parsed.GetValue(noPooling),
                 DelayFeatures = !parsed.GetValue(noDelays),
+                PairTable = !parsed.GetValue(noTable),
             };
             return shared.Run(parsed, training.Run);
         });

@@ -14,14 +14,14 @@ internal sealed class PositionHead : Network
     {
         int z = config.GlobalFeature ? config.Width : 0, q = config.DelayFeatures ? config.DelayWidth ?? config.Width : 0;
         (int first, int second) = (hiddenSizes ?? config.HeadHidden, hiddenSizes ?? config.HeadBottleneck);
-        hidden = new Dense(config.Width + z + q, first, config.Norm);
+        hidden = new Dense(config.Width + z + q + config.TableWidth, first, config.Norm);
         bottleneck = new Dense(first, second, config.Norm);
         output = nn.Linear(second, outputs);
         RegisterComponents();
     }
 
     /// <param name="rows">y, [B, rows, d].</param>
-    /// <param name="globals">Those of z and q that the network has, each [B, d].</param>
+    /// <param name="globals">Those of z, q and the table's feature that the network has, each [B, its length].</param>
     /// <returns>[B rows, outputs].</returns>
     public Tensor Forward(Tensor rows, IEnumerable<Tensor> globals)
     {

@@ -23,6 +23,7 @@ internal sealed record SiteConfig(
     public string? FindFault() => Autoencoder.FindFault() ?? Ngcc?.FindFault() ?? Onset?.FindFault() ?? Autoencoder switch
     {
         { AudioLength: > Frames.Frame.Length } => "its audio rows are longer than a frame",
+        { TablePlaces: > 0 } when !Autoencoder.DelayFeatures || LagsPerBin is null => "its table of pairs has no input",
         { DelayFeatures: false } => null,
         _ when Onset is not null && (Ngcc is not null || LagsPerBin is null) => "its onset network has no use",
         { DelayFeatureLength: int bins } when LagsPerBin is int lags =>

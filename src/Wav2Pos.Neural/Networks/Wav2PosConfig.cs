@@ -43,6 +43,8 @@ internal enum MlpNorm
 /// <param name="DelayFeatures">Ablation: whether the heads get q.</param>
 /// <param name="DelayWidth">The length of q. Null is the width.</param>
 /// <param name="MicrophoneHidden">Both hidden sizes of the microphones' ψ. Null: those of the source's.</param>
+/// <param name="TablePlaces">1 + M for a <see cref="PairTable"/>, or 0 for none.</param>
+/// <param name="TableWidth">The length of the feature that it gives the heads.</param>
 internal sealed record Wav2PosConfig(
     int Width = 256,
     int EncoderDepth = 4,
@@ -65,7 +67,9 @@ internal sealed record Wav2PosConfig(
     bool GlobalFeature = true,
     bool DelayFeatures = true,
     int? DelayWidth = null,
-    int? MicrophoneHidden = null) : IArchitecture
+    int? MicrophoneHidden = null,
+    int TablePlaces = 0,
+    int TableWidth = 0) : IArchitecture
 {
     private const int MaxSize = 1 << 16, MaxDepth = 64;
 
@@ -81,6 +85,8 @@ internal sealed record Wav2PosConfig(
             _ when Array.Exists(sizes, size => size is < 1 or > MaxSize) => $"every size must be from 1 to {MaxSize}",
             { EncoderDepth: < 0 or > MaxDepth } or { DecoderDepth: < 0 or > MaxDepth } => $"depths must be from 0 to {MaxDepth}",
             _ when Width % Heads != 0 => $"{Heads} attention heads do not divide a width of {Width}",
+            not ({ TablePlaces: 0, TableWidth: 0 } or { TablePlaces: >= 2 and <= 65, TableWidth: >= 1 and <= MaxSize }) =>
+                "its table of pairs has impossible sizes",
             { SourceOutputs: < 3 } => "the source needs at least 3 outputs",
             _ when !Enum.IsDefined(PairPooling) || !Enum.IsDefined(Norm) => "its pooling or norm is unknown",
             _ => null,
@@ -97,6 +103,7 @@ internal sealed record Wav2PosConfig(
         double pairs = DelayFeatures ? (PairHidden * ((2 * d) + DelayFeatureLength)) + pooling : 0;
         double heads = ((d + q + HeadBottleneck) * HeadHidden) + ((double)HeadBottleneck * SourceOutputs)
             + ((d + q + (MicrophoneHidden ?? HeadBottleneck)) * (MicrophoneHidden ?? HeadHidden));
-        return blocks + embeddings + pairs + heads;
+        double table = TableWidth * (((double)PairTable.PairsAmong(TablePlaces) * DelayFeatureLength) + HeadHidden);
+        return blocks + embeddings + pairs + heads + table;
     }
 }

@@ -21,6 +21,9 @@ internal sealed record Wav2PosInput(Tensor Audio, Tensor Positions, Tensor? Dela
     /// <see cref="RowPairs.OfMicrophones"/>, or <see cref="RowPairs.OfAllRows"/> when <see cref="AudioKnown"/> is given.
     /// </summary>
     public IReadOnlyList<(int First, int Second)>? Pairs { get; init; }
+
+    /// <summary>The delay features again, as a <see cref="PairTable"/> takes them, where the network has one.</summary>
+    public Tensor? DelaysByPlace { get; init; }
 }
 
 /// <summary>The network's prediction for the complete set.</summary>

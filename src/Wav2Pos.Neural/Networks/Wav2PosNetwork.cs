@@ -17,6 +17,7 @@ internal sealed class Wav2PosNetwork : Network
     private readonly PairwiseEncoding? pairwiseEncoding;
     private readonly Linear? globalFeature;
     private readonly TimeDelayModule? timeDelay;
+    private readonly PairTable? pairTable;
     private readonly PositionHead sourceHead, microphoneHead;
 
     /// <param name="config">The architecture.</param>
@@ -35,6 +36,7 @@ internal sealed class Wav2PosNetwork : Network
         decoder = new Transformer(config, config.DecoderDepth);
         globalFeature = config.GlobalFeature ? nn.Linear(width, width) : null;
         timeDelay = config.DelayFeatures ? new TimeDelayModule(config) : null;
+        pairTable = config.TablePlaces > 0 ? new PairTable(config) : null;
         sourceHead = new PositionHead(config, config.SourceOutputs);
         microphoneHead = new PositionHead(config, 3, config.MicrophoneHidden);
         audioHead = nn.Linear(width, config.AudioLength);
@@ -90,6 +92,11 @@ internal sealed class Wav2PosNetwork : Network
         if (timeDelay is not null)
         {
             globals.Add(timeDelay.Forward(decoded.narrow(1, 0, audioKnown.Rows), input.Delays!, pairs, audioKnown)); // q
+        }
+
+        if (pairTable is not null)
+        {
+            globals.Add(pairTable.Forward(input.DelaysByPlace!));
         }
 
         return (decoded, globals);

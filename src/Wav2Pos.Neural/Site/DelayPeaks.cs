@@ -1,18 +1,17 @@
+using Wav2Pos.Neural.Networks;
+
 namespace Wav2Pos.Neural.Site;
 
 /// <summary>
 /// The lags that are likely for each pair of an example's rows, with their probabilities. They are few, so they are cheap to
 /// keep for every example of a training set.
 /// </summary>
-/// <param name="starts">[pair + 1]: where each pair's peaks begin.</param>
+/// <param name="starts">[pair + 1]: where each pair's peaks begin, in the order of <see cref="PairTable.IndexOf"/>.</param>
 /// <param name="peaks">The pairs' peaks, one pair after another.</param>
 internal sealed class DelayPeaks(int[] starts, DelayPeaks.Peak[] peaks)
 {
     /// <summary>A lone peak gets about the weight that a dense row of unit variance would have in a linear layer.</summary>
-    private const float Gain = 16;
-
-    /// <summary>Pairs go (1, 0), (2, 0), (2, 1), (3, 0) and so on.</summary>
-    public static int IndexOf(int higherRow, int lowerRow) => (higherRow * (higherRow - 1) / 2) + lowerRow;
+    private const float Gain = 8;
 
     /// <summary>Adds the softened feature of a pair. A peak is shared between its two nearest bins, which keeps its exact lag.</summary>
     /// <param name="first">The row that a positive lag has hearing the sound later.</param>
@@ -22,7 +21,7 @@ internal sealed class DelayPeaks(int[] starts, DelayPeaks.Peak[] peaks)
     /// <param name="bins">An odd number, with lag 0 in the middle.</param>
     public void AddTo(int first, int second, float shift, int lagsPerBin, Span<float> bins)
     {
-        int pair = IndexOf(Math.Max(first, second), Math.Min(first, second));
+        int pair = PairTable.IndexOf(Math.Max(first, second), Math.Min(first, second));
         float slope = (first > second ? 1f : -1f) / lagsPerBin, zero = (bins.Length / 2) + (shift / lagsPerBin);
         foreach (Peak peak in peaks.AsSpan(starts[pair]..starts[pair + 1]))
         {

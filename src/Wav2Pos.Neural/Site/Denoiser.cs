@@ -47,14 +47,13 @@ public sealed class Denoiser
 
         using SiteModel model = SiteModel.From(file);
         using var inference = inference_mode();
-        SiteConfig withoutDelays = model.Config with { LagsPerBin = null };
         int length = model.Config.Autoencoder.AudioLength, hop = Math.Max(1, length / 2), total = noisy[0].Length;
         float[] fade = [.. Taper.Sine(length).Select(sine => sine * sine)];
         foreach (int[] centres in Enumerable.Range(0, total == 0 ? 0 : (total / hop) + 2).Select(piece => piece * hop).Chunk(PiecesAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
-            var batch = SiteBatch.Of([.. centres.Select(centre => (new Example(clip, centre, default), mask))], withoutDelays, model.Normalisation);
+            var batch = SiteBatch.WithoutDelays([.. centres.Select(centre => (new Example(clip, centre, default), mask))], model);
             Span<float> pieces = model.Network.Autoencoder.Reconstruct(batch.Input).contiguous().Floats();
             foreach ((int piece, int centre) in centres.Index())
             {

@@ -7,7 +7,7 @@ namespace Wav2Pos.Neural.Site;
 /// <summary>Turns a delay model's scores into <see cref="DelayPeaks"/>, without any use of positions. For one thread at a time.</summary>
 internal sealed class PeakFinder(DelayModel delays, int maxLag)
 {
-    private const int WindowLength = 2 * Frame.Length;
+    private const int WindowLength = 2 * Frame.Length, WidestPeakLags = 6;
     private const float LeastProbability = 0.005f;
 
     /// <summary>The networks give log-likelihoods. GCC-PHAT gives deviations, each of which is worth more.</summary>
@@ -60,7 +60,7 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         return example with { Peaks = new DelayPeaks([.. starts], [.. peaks]) };
     }
 
-    /// <summary>In the order of <see cref="DelayPeaks.IndexOf"/>.</summary>
+    /// <summary>In the order of <see cref="Networks.PairTable.IndexOf"/>.</summary>
     private static IEnumerable<(int First, int Second)> PairsOf(Clip clip) =>
         from first in Enumerable.Range(1, clip.Microphones.Length) from second in Enumerable.Range(0, first) select (first, second);
 
@@ -71,9 +71,18 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         TensorPrimitives.SoftMax(scores, scores);
         for (int place = 0; place < scores.Length; place++)
         {
-            if (scores[place] > LeastProbability)
+            // Neighbouring lags become one peak at their mean, which bins far wider than that cannot tell apart.
+            float mass = 0, moment = 0;
+            for (int end = Math.Min(scores.Length, place + WidestPeakLags); place < end && scores[place] > LeastProbability; place++)
             {
-                peaks.Add(new DelayPeaks.Peak(place - maxLag, scores[place]));
+                mass += scores[place];
+                moment += scores[place] * (place - maxLag);
+            }
+
+            if (mass > 0)
+            {
+                peaks.Add(new DelayPeaks.Peak(moment / mass, mass));
+                place--;
             }
         }
     }

@@ -20,12 +20,19 @@ internal sealed record SiteArray(Point3[] Positions)
             .MinBy(match => (Math.Round(match.WorstMetres, 4), match.Shift.Length));
     }
 
+    /// <summary>The index of the place that is nearest to a position.</summary>
+    public int Nearest(Point3 position)
+    {
+        int exact = Array.IndexOf(Positions, position);
+        return exact >= 0 ? exact : Enumerable.Range(0, Positions.Length).MinBy(place => Positions[place].DistanceTo(position));
+    }
+
     private ArrayMatch Refine(Point3[] measured, Point3 shift)
     {
         int[] places = [];
         for (int round = 0; round < 2; round++)
         {
-            places = [.. measured.Select(at => Enumerable.Range(0, Positions.Length).MinBy(place => Positions[place].DistanceTo(at - shift)))];
+            places = [.. measured.Select(at => Nearest(at - shift))];
             shift = measured.Zip(places, (at, place) => at - Positions[place]).Aggregate((a, b) => a + b) / measured.Length;
         }
 

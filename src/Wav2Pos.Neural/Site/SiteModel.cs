@@ -29,7 +29,13 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
         : Network.Ngcc is { } ngcc ? new NgccModel(() => ngcc)
         : DelayModel.GccPhat;
 
-    public static SiteModel From(ModelFile file) => new(SiteNetwork.From(file), file.Normalisation, SiteNotes.From(file));
+    public static SiteModel From(ModelFile file)
+    {
+        (SiteNetwork network, SiteNotes notes) = (SiteNetwork.From(file), SiteNotes.From(file));
+        return network.Config.Autoencoder.TablePlaces is var places && (places == 0 || places == 1 + notes.Microphones?.Length)
+            ? new SiteModel(network, file.Normalisation, notes)
+            : throw new InputException($"{file.Name}: damaged: its table of pairs is not of its array. Copy it again, or train it again.");
+    }
 
     public ModelFile ToFile() => Network.ToFile() with { Normalisation = Normalisation, Notes = Notes.ToEntries() };
 
@@ -46,7 +52,7 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
         foreach (int[] chunk in Enumerable.Range(0, items.Count).GroupBy(item => items[item].Mask.Shape).SelectMany(group => group.Chunk(ExamplesAtOnce)))
         {
             using var scope = NewDisposeScope();
-            Wav2PosOutput output = Network.Forward(SiteBatch.Of([.. chunk.Select(item => items[item])], Config, Normalisation).To(device).Input);
+            Wav2PosOutput output = Network.Forward(SiteBatch.Of([.. chunk.Select(item => items[item])], this).To(device).Input);
             (int complete, int unmeasured, _, _) = items[chunk[0]].Mask.Shape;
             float[][] sources = PerExample(output.Source), microphones = PerExample(output.Microphones);
             float[][]? audio = withAudio ? PerExample(output.Audio) : null;

@@ -24,7 +24,7 @@ internal sealed record SiteRecipe(
     public static SiteRecipe Paper { get; } = new(
         new Wav2PosConfig(), LagsPerBin: null, BatchSize: 256, LearningRate: 5e-4, WeightDecay: 0.1, Masking.Random, Jitter.Paper, AsInThePaper: true);
 
-    /// <summary>For a CPU. Nearly all of its work goes to the delay features, which teach the most. Its fourth output is its confidence.</summary>
+    /// <summary>The paper's network at a size for a CPU, with most of its work on the delay features. A fourth output is its confidence.</summary>
     public static SiteRecipe Compact { get; } = new(
         new Wav2PosConfig(
             Width: 32,
@@ -51,6 +51,14 @@ internal sealed record SiteRecipe(
         new Jitter(MoveMetres: 1),
         AsInThePaper: false);
 
+    /// <summary>For a CPU and one fixed array, whose pairs get a <see cref="PairTable"/>. That is no longer quite the paper's network.</summary>
+    public static SiteRecipe CompactWithTable { get; } = Compact with
+    {
+        Autoencoder = Compact.Autoencoder with { Width = 16, Heads = 1, PairHidden = 16, DelayWidth = 16, MicrophoneHidden = 16, TableWidth = 512 },
+        LagsPerBin = 14,
+        BatchSize = 128,
+    };
+
     public Schedule ScheduleFor(int steps) => new(steps, LearningRate, WeightDecay, WarmUpSteps: steps / 25, Beta2: AsInThePaper ? 0.999 : 0.99);
 
     /// <summary>An untrained model, with its own copy of the delay model's network. Seed libtorch first.</summary>
@@ -67,8 +75,12 @@ internal sealed record SiteRecipe(
             throw new InputException("A site model takes an array of up to 20 m across. Check --units, or use the general model.");
         }
 
-        var network = new SiteNetwork(
-            new SiteConfig(Autoencoder with { DelayFeatureLength = (2 * half) + 1 }, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
+        Wav2PosConfig fitted = Autoencoder with
+        {
+            DelayFeatureLength = (2 * half) + 1,
+            TablePlaces = Autoencoder.TableWidth > 0 ? 1 + array!.Positions.Length : 0,
+        };
+        var network = new SiteNetwork(new SiteConfig(fitted, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
         network.Ngcc?.load_state_dict(ngcc!.state_dict());
         network.Onset?.load_state_dict(onset!.state_dict());
         return new SiteModel(network, Spread([.. examples.Select(example => example.Source)]), new SiteNotes().With(array));

@@ -42,7 +42,7 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
     }
 
     public SiteBatch MakeBatch(Example[] examples, Random random) =>
-        SiteBatch.Of([.. examples.Zip(recipe.Masking.Draw(examples[0].Clip, examples.Length, random))], model.Config, model.Normalisation);
+        SiteBatch.Of([.. examples.Zip(recipe.Masking.Draw(examples[0].Clip, examples.Length, random))], model);
 
     public Tensor Loss(SiteBatch batch)
     {

@@ -21,7 +21,7 @@ public enum SitePreset
 /// <param name="Data">What it learns from.</param>
 public sealed record SiteTraining(TrainingData Data)
 {
-    private const int PaperEpochs = 500, CompactSteps = 20_000, MostPerBatch = 4096;
+    private const int PaperEpochs = 500, CompactSteps = 20_000, MostPerBatch = 4096, MostInTable = 16;
 
     /// <summary>If null, compact, or that of <see cref="From"/>.</summary>
     public SitePreset? Preset { get; init; }
@@ -54,6 +54,12 @@ public sealed record SiteTraining(TrainingData Data)
     public bool DelayFeatures { get; init; } = true;
 
     /// <summary>
+    /// Whether a compact model of one array, of up to 16 microphones, has a layer with weights for each of its pairs. It is
+    /// not in the paper, and learns many times faster.
+    /// </summary>
+    public bool PairTable { get; init; } = true;
+
+    /// <summary>
     /// Writes the model, and beside it a metrics log. After a cancellation or a kill, the same call resumes from a checkpoint
     /// that lies beside it until then.
     /// </summary>
@@ -63,8 +69,7 @@ public sealed record SiteTraining(TrainingData Data)
         OutputGuard.Check([modelPath], [From, Delays, Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
         ModelFile? earlier = From is null ? null : Wav2PosModel.Open(From, SiteNetwork.Kind);
         DelayModel delays = Wav2PosModel.LoadDelays(Delays ?? "onset");
-        SiteRecipe recipe = ChooseRecipe(earlier, delays);
-        Data.Settings();
+        Check();
         options ??= new TrainingOptions();
         var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
 
@@ -72,6 +77,7 @@ public sealed record SiteTraining(TrainingData Data)
         SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray(), array = Examples.CommonArray([.. examples, .. heldOut]);
         array = array is not null && known?.Match(array.Positions) is not null ? known : array;
         (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
+        SiteRecipe recipe = ChooseRecipe(earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder, delays, array);
         using SiteModel model = earlier is null ? recipe.Create(delays, examples, array) : Adapt(earlier, examples, array, known);
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
@@ -86,6 +92,11 @@ public sealed record SiteTraining(TrainingData Data)
     private static SiteModel Adapt(ModelFile file, Example[] examples, SiteArray? array, SiteArray? known)
     {
         SiteConfig config = file.ReadArchitecture(NetworkJson.Default.SiteConfig);
+        if (config.Autoencoder.TablePlaces > 0 && array != known)
+        {
+            throw new InputException($"{file.Name} has a table of its own array's pairs, and this data is of another. Leave out --from.");
+        }
+
         if (config.Autoencoder.DelayFeatures && Examples.MaxDelay(examples) > 1.1 * config.MaxDelay())
         {
             throw new InputException(
@@ -98,21 +109,34 @@ public sealed record SiteTraining(TrainingData Data)
             new SiteNotes().With(array));
     }
 
-    private SiteRecipe ChooseRecipe(ModelFile? earlier, DelayModel delays)
+    private void Check()
     {
-        bool isPaper = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder.SourceOutputs == 3 || Preset == SitePreset.Paper;
         string? fault = this switch
         {
             { Steps: < 1 } or { BatchSize: < 2 or > MostPerBatch } => $"Give at least 1 step, and batches of 2 to {MostPerBatch}.",
-            { From: not null } when this is not { Preset: null, Delays: null, PairwiseEncoding: true, GlobalFeature: true, DelayFeatures: true } =>
+            { From: not null } when Preset is not null || Delays is not null || !(PairwiseEncoding && GlobalFeature && DelayFeatures && PairTable) =>
                 "--from brings its own architecture. Leave out --preset, --delays and the --no- switches.",
             { DelayFeatures: false, Delays: not null } => "--delays has no use without delay features. Leave out one of them.",
             { Preset: SitePreset.Paper, Delays: null, DelayFeatures: true } =>
                 "The paper's preset takes a trained NGCC-PHAT. Give --delays a file from 'train ngcc' or 'import', or gcc-phat.",
             _ => null,
         };
-        SiteRecipe usual = fault is not null ? throw new InputException(fault) : isPaper ? SiteRecipe.Paper : SiteRecipe.Compact;
-        SiteRecipe recipe = usual with
+        if (fault is not null)
+        {
+            throw new InputException(fault);
+        }
+
+        new Schedule(Steps: 1, LearningRate ?? 1).Check();
+        Data.Settings();
+    }
+
+    private SiteRecipe ChooseRecipe(Wav2PosConfig? earlier, DelayModel delays, SiteArray? array)
+    {
+        bool hasTable = earlier is null ? PairTable && DelayFeatures && array?.Positions.Length <= MostInTable : earlier.TablePlaces > 0;
+        SiteRecipe usual = Preset == SitePreset.Paper || earlier?.SourceOutputs == 3 ? SiteRecipe.Paper
+            : hasTable ? SiteRecipe.CompactWithTable
+            : SiteRecipe.Compact;
+        return usual with
         {
             Autoencoder = usual.Autoencoder with
             {
@@ -126,7 +150,5 @@ public sealed record SiteTraining(TrainingData Data)
             BatchSize = BatchSize ?? usual.BatchSize,
             LearningRate = LearningRate ?? usual.LearningRate,
         };
-        recipe.ScheduleFor(Steps ?? 1).Check();
-        return recipe;
     }
 }
