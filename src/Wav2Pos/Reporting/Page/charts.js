@@ -47,7 +47,7 @@ class TimeCharts extends Plot {
   draw(height) {
     const { GAP, AXIS_HEIGHT, STEPS_SECONDS } = TimeCharts, charts = this.describe();
     this.left = 10 + labelWidth([...stage.min, ...stage.max], 2);
-    this.right = this.width - 22;
+    this.right = this.width - (duration >= 3600 ? 28 : 22);
     this.bottom = height - AXIS_HEIGHT;
     const pen = this.begin(height), pitch = this.bottom / charts.length;
     const least = ((shown.to - shown.from) * 60) / (this.right - this.left);
