@@ -12,7 +12,7 @@ namespace Wav2Pos.Neural.Networks;
 internal sealed class NgccPhat : Network
 {
     public const string Kind = "ngcc-phat";
-    private const double LeakySlope = 0.2;
+    private const double LeakySlope = 0.2, NormEpsilon = 1e-5;
     private const int PairsAtOnce = 10;
 
     private readonly SincFilters filters;
@@ -68,7 +68,7 @@ internal sealed class NgccPhat : Network
             x = layer.Forward(x.leaky_relu_(LeakySlope));
         }
 
-        return x.MoveToOuterDisposeScope();
+        return x.contiguous().MoveToOuterDisposeScope();
     }
 
     private Tensor Score(Tensor audio, (int, int)[] pairs, int maxDelay)
@@ -97,21 +97,42 @@ internal sealed class NgccPhat : Network
     {
         private readonly Conv1d convolution;
         private readonly BatchNorm1d norm;
+        private readonly bool circular;
 
         public Layer(int channels, int kernel, bool circular)
             : base(nameof(Layer))
         {
+            this.circular = circular;
             convolution = nn.Conv1d(
                 channels, channels, kernel, padding: kernel / 2,
                 padding_mode: circular ? PaddingModes.Circular : PaddingModes.Zeros);
-            norm = nn.BatchNorm1d(channels);
+            norm = nn.BatchNorm1d(channels, NormEpsilon);
             RegisterComponents();
         }
 
+        /// <summary>[K, C, L] → [K, C, L].</summary>
         public Tensor Forward(Tensor x)
         {
-            using Tensor convolved = convolution.forward(x);
-            return norm.forward(convolved);
+            using var scope = NewDisposeScope();
+            return (training ? norm.forward(convolution.forward(x)) : Folded(x)).MoveToOuterDisposeScope();
+        }
+
+        /// <summary>
+        /// A frozen norm is a scale and a shift, which the convolution can take over. Channels stay last in memory from
+        /// layer to layer, which saves libtorch two reorderings in each.
+        /// </summary>
+        private Tensor Folded(Tensor x)
+        {
+            long edge = convolution.weight.size(2) / 2;
+            Tensor scale = norm.weight! * (norm.running_var! + NormEpsilon).rsqrt();
+            Tensor bias = ((convolution.bias! - norm.running_mean!) * scale) + norm.bias!;
+            Tensor steps = x.transpose(1, 2).contiguous(); // [K, L, C]
+            steps = circular ? cat([steps.narrow(1, steps.size(1) - edge, edge), steps, steps.narrow(1, 0, edge)], 1) : steps;
+            return nn.functional.conv2d(
+                steps.unsqueeze(1).permute(0, 3, 1, 2),
+                (convolution.weight * scale.view(-1, 1, 1)).unsqueeze(2),
+                bias,
+                padding: [0, circular ? 0 : edge]).squeeze(2);
         }
     }
 }
