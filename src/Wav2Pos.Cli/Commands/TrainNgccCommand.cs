@@ -22,9 +22,16 @@ internal static class TrainNgccCommand
         var command = new Command("ngcc", Description) { width, steps, batch };
         var shared = new TrainOptions(command);
         var data = new DataOptions(command);
-        command.SetAction(parsed => shared.Run(
-            parsed,
-            new NgccTraining(data.Read(parsed)) { Channels = parsed.GetValue(width), Steps = parsed.GetValue(steps), BatchSize = parsed.GetValue(batch) }.Run));
+        command.SetAction(parsed =>
+        {
+            var training = new NgccTraining(data.Read(parsed))
+            {
+                Channels = parsed.GetValue(width),
+                Steps = parsed.GetValue(steps),
+                BatchSize = parsed.GetValue(batch),
+            };
+            return shared.Run(parsed, training.Run);
+        });
         return command;
     }
 }

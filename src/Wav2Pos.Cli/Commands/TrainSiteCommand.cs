@@ -13,17 +13,20 @@ internal static class TrainSiteCommand
 
     public static Command Create()
     {
-        var preset = new Option<string>("--preset") { HelpName = "compact|paper", Description = "compact suits a CPU. [default: compact]" };
-        var from = new Option<string>("--from") { HelpName = "NAME|FILE", Description = "Go on from this site model." };
-        var delays = new Option<string>("--delays") { HelpName = "NAME|FILE", Description = "onset (compact's default), gcc-phat, or a model file." };
-        var masking = new Option<string>("--masking") { HelpName = "fixed|random|wide", Description = "[default: wide, or random for paper]" };
-        var steps = new Option<int?>("--steps") { HelpName = "N", Description = "[default: 20000, or 500 epochs for paper]" };
-        var batch = new Option<int?>("--batch") { HelpName = "N", Description = "Examples per step. [default: 128 with the table, else 64; 256 for paper]" };
-        var rate = new Option<string>("--learning-rate") { HelpName = "RATE", Description = "[default: 0.003, or 0.0005 for paper]" };
-        var noPairwise = new Option<bool>("--no-pairwise-encoding") { Description = "Ablation: do not tie a microphone's audio to its position." };
-        var noPooling = new Option<bool>("--no-max-pooling") { Description = "Ablation: leave out the global feature." };
-        var noDelays = new Option<bool>("--no-delay-features") { Description = "Ablation: leave out the time-delay module." };
-        var noTable = new Option<bool>("--no-pair-table") { Description = "Keep a compact model to the paper's layers. It learns far slower." };
+        static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
+        static Option<int?> Count(string name, string help) => new(name) { HelpName = "N", Description = help };
+        static Option<bool> Switch(string name, string help) => new(name) { Description = help };
+        var preset = Text("--preset", "compact|paper", "compact suits a CPU. [default: compact]");
+        var from = Text("--from", "NAME|FILE", "Go on from this site model.");
+        var delays = Text("--delays", "NAME|FILE", "onset (compact's default), gcc-phat, or a model file.");
+        var masking = Text("--masking", "fixed|random|wide", "[default: wide, or random for paper]");
+        var steps = Count("--steps", "[default: 20000, or 500 epochs for paper]");
+        var batch = Count("--batch", "Examples per step. [default: 128 with the table, else 64; 256 for paper]");
+        var rate = Text("--learning-rate", "RATE", "[default: 0.003, or 0.0005 for paper]");
+        var noPairwise = Switch("--no-pairwise-encoding", "Ablation: do not tie a microphone's audio to its position.");
+        var noPooling = Switch("--no-max-pooling", "Ablation: leave out the global feature.");
+        var noDelays = Switch("--no-delay-features", "Ablation: leave out the time-delay module.");
+        var noTable = Switch("--no-pair-table", "Keep a compact model to the paper's layers. It learns far slower.");
         var command = new Command("site", Description)
         {
             preset, from, delays, masking, steps, batch, rate, noPairwise, noPooling, noDelays, noTable,
@@ -42,7 +45,9 @@ internal static class TrainSiteCommand
                 Masking = Choice<Masking>(masking),
                 Steps = parsed.GetValue(steps),
                 BatchSize = parsed.GetValue(batch),
-                LearningRate = parsed.GetValue(rate) is { } text ? OptionValues.Number(rate.Name, text, 0, 1, "AdamW's units") : null,
+                LearningRate = parsed.GetValue(rate) is { } text
+                    ? OptionValues.Number(rate.Name, text, 0, 1, "AdamW's units")
+                    : null,
                 PairwiseEncoding = !parsed.GetValue(noPairwise),
                 GlobalFeature = !parsed.GetValue(noPooling),
                 DelayFeatures = !parsed.GetValue(noDelays),

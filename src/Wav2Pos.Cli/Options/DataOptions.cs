@@ -8,8 +8,10 @@ namespace Wav2Pos.Cli.Options;
 /// <summary>The options that say what a network learns a site from: recordings, simulated scenes or both.</summary>
 internal sealed class DataOptions
 {
-    private readonly Option<string> data = new("--data") { HelpName = "DIR", Description = "Recordings with their truth: scenes, or LuViRA's takes." };
-    private readonly Option<string> takes = new("--takes") { HelpName = "LIST", Description = "Only these of --data, as in music*,speech0001." };
+    private readonly Option<string> data =
+        new("--data") { HelpName = "DIR", Description = "Recordings with their truth: scenes, or LuViRA's takes." };
+    private readonly Option<string> takes =
+        new("--takes") { HelpName = "LIST", Description = "Only these of --data, as in music*,speech0001." };
     private readonly Option<int?> scenes = new("--scenes")
     {
         HelpName = "N",

@@ -40,7 +40,8 @@ internal sealed class NgccModel(Func<NgccPhat> network) : DelayModel
                 ReadOnlySpan<float> logits = network.Forward(audio.Standardised(), pairs, maxLag).contiguous().Floats();
                 foreach ((int index, ChannelPair pair) in layout.Pairs.Index())
                 {
-                    logits.Slice((index * ((2 * maxLag) + 1)) + maxLag + pair.MinLag, pair.LagCount).CopyTo(frame.Scores.Row(index));
+                    logits.Slice((index * ((2 * maxLag) + 1)) + maxLag + pair.MinLag, pair.LagCount)
+                        .CopyTo(frame.Scores.Row(index));
                     if (frame.Levels[pair.First] == 0 || frame.Levels[pair.Second] == 0)
                     {
                         frame.Scores.Row(index).Clear();

@@ -12,7 +12,8 @@ namespace Wav2Pos.Neural.Networks;
 /// Softens the delay features: they are probabilities, pooled in bins this many lags apart. Null is the paper's raw scores.
 /// </param>
 internal sealed record SiteConfig(
-    Wav2PosConfig Autoencoder, NgccPhatConfig? Ngcc = null, OnsetArchitecture? Onset = null, int? LagsPerBin = null) : IArchitecture
+    Wav2PosConfig Autoencoder, NgccPhatConfig? Ngcc = null, OnsetArchitecture? Onset = null, int? LagsPerBin = null)
+        : IArchitecture
 {
     /// <summary>The longest delay in samples that a site model can be built for, which is 21 m.</summary>
     public const int LongestDelay = 1000;
@@ -27,7 +28,9 @@ internal sealed record SiteConfig(
         { DelayFeatures: false } => null,
         _ when Onset is not null && (Ngcc is not null || LagsPerBin is null) => "its onset network has no use",
         { DelayFeatureLength: int bins } when LagsPerBin is int lags =>
-            bins % 2 == 1 && lags is >= 1 and <= LongestDelay && MaxDelay() <= LongestDelay ? null : "its bins of lags are impossible",
+            bins % 2 == 1 && lags is >= 1 and <= LongestDelay && MaxDelay() <= LongestDelay
+                ? null
+                : "its bins of lags are impossible",
         { DelayFeatureLength: int lags } when lags % 2 == 0 || lags / 2 >= Autoencoder.AudioLength =>
             "the delay features must span an odd number of lags, each shorter than the frame",
         _ when Ngcc?.SincTaps / 2 >= Autoencoder.AudioLength => "the frame is too short for NGCC-PHAT's filters",

@@ -13,7 +13,9 @@ internal sealed class DelayPeaks(int[] starts, DelayPeaks.Peak[] peaks)
     /// <summary>A lone peak gets about the weight that a dense row of unit variance would have in a linear layer.</summary>
     private const float Gain = 8;
 
-    /// <summary>Adds the softened feature of a pair. A peak is shared between its two nearest bins, which keeps its exact lag.</summary>
+    /// <summary>
+    /// Adds the softened feature of a pair. A peak is shared between its two nearest bins, which keeps its exact lag.
+    /// </summary>
     /// <param name="first">The row that a positive lag has hearing the sound later.</param>
     /// <param name="second">The other row.</param>
     /// <param name="shift">Added to every lag.</param>

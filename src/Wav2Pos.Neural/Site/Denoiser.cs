@@ -29,7 +29,7 @@ public sealed class Denoiser
     /// <param name="warn">Told what makes the result doubtful.</param>
     /// <param name="progress">Told the share that is done.</param>
     /// <param name="cancellation">Stops the work with an <see cref="OperationCanceledException"/>.</param>
-    /// <exception cref="InputException">The audio cannot be read or does not fit the microphones, or they are another array.</exception>
+    /// <exception cref="InputException">The audio or the microphones do not fit.</exception>
     public float[][] Denoise(
         Recording audio,
         MicrophoneArray microphones,
@@ -49,7 +49,8 @@ public sealed class Denoiser
         using var inference = inference_mode();
         int length = model.Config.Autoencoder.AudioLength, hop = Math.Max(1, length / 2), total = noisy[0].Length;
         float[] fade = [.. Taper.Sine(length).Select(sine => sine * sine)];
-        foreach (int[] centres in Enumerable.Range(0, total == 0 ? 0 : (total / hop) + 2).Select(piece => piece * hop).Chunk(PiecesAtOnce))
+        int pieceCount = total == 0 ? 0 : (total / hop) + 2;
+        foreach (int[] centres in Enumerable.Range(0, pieceCount).Select(piece => piece * hop).Chunk(PiecesAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
@@ -61,7 +62,8 @@ public sealed class Denoiser
                 for (int row = 1; row <= setup.Channels.Length; row++)
                 {
                     int channel = rig.Channels[setup.Channels[row - 1]];
-                    Blend(pieces.Slice(((piece * clip.Audio.Length) + row) * length, length), fade, centre - hop, noisy[channel], result[channel]);
+                    Span<float> samples = pieces.Slice(((piece * clip.Audio.Length) + row) * length, length);
+                    Blend(samples, fade, centre - hop, noisy[channel], result[channel]);
                 }
             }
 

@@ -4,7 +4,9 @@ using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>A stretch of audio that examples are cut from. As in the paper, row 0 is the source and rows 1 to M the microphones.</summary>
+/// <summary>
+/// A stretch of audio that examples are cut from. As in the paper, row 0 is the source and rows 1 to M the microphones.
+/// </summary>
 /// <param name="Audio">[row][sample] at 16 kHz. Null where a row was not recorded.</param>
 /// <param name="Microphones">[M], in metres.</param>
 internal sealed record Clip(float[]?[] Audio, Point3[] Microphones)
@@ -15,7 +17,9 @@ internal sealed record Clip(float[]?[] Audio, Point3[] Microphones)
     public bool HasSourceAudio => Audio[0] is not null;
 }
 
-/// <summary>One sound event: the frame around a sample of a clip, and where the source then was. It holds no audio of its own.</summary>
+/// <summary>
+/// One sound event: the frame around a sample of a clip, and where the source then was. It holds no audio of its own.
+/// </summary>
 internal sealed record Example(Clip Clip, int Centre, Point3 Source)
 {
     /// <summary>The likely delays between its rows, once they have been worked out.</summary>
@@ -27,7 +31,9 @@ internal sealed record Example(Clip Clip, int Centre, Point3 Source)
     /// <summary>White noise to add to every microphone.</summary>
     public (double SnrDb, int Seed)? Noise { get; init; }
 
-    /// <summary>Writes the samples of a row around the centre, at a mean of 0 and a deviation of 1, or zeros if they are constant.</summary>
+    /// <summary>
+    /// Writes the samples of a row around the centre, at a mean of 0 and a deviation of 1, or zeros if they are constant.
+    /// </summary>
     /// <param name="row">From 0 to M.</param>
     /// <param name="noisy">Gets what a network hears. Its length is free.</param>
     /// <param name="clean">Empty, or gets the same without noise, at the same scale.</param>
@@ -38,7 +44,8 @@ internal sealed record Example(Clip Clip, int Centre, Point3 Source)
         CopyWithoutMean(Clip.Clean?[row] ?? Clip.Audio[row], start, clean);
         if (row > 0 && Noise is var (snrDb, seed))
         {
-            Levels.Add(noisy, Draws.Seeded(seed + row).WhiteNoise(noisy.Length), Math.Sqrt(Levels.Power(noisy)) * Levels.Gain(-snrDb));
+            Levels.Add(
+                noisy, Draws.Seeded(seed + row).WhiteNoise(noisy.Length), Math.Sqrt(Levels.Power(noisy)) * Levels.Gain(-snrDb));
         }
 
         double gain = Levels.Power(noisy) is > 1e-30 and double power ? 1 / Math.Sqrt(power) : 0;

@@ -2,7 +2,9 @@ using Wav2Pos.Neural.Networks;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>What a network is told of an example. Microphones go by their rows, from 1. One that no list names is absent.</summary>
+/// <summary>
+/// What a network is told of an example. Microphones go by their rows, from 1. One that no list names is absent.
+/// </summary>
 /// <param name="Complete">Those with audio and position.</param>
 /// <param name="Unmeasured">Those with audio alone, as in the paper's setup 2.</param>
 /// <param name="Unheard">Those with a position alone.</param>
@@ -24,5 +26,6 @@ internal sealed record Mask(int[] Complete, int[] Unmeasured, int[] Unheard, boo
 
     public bool HasAudioAt(int place) => place == 0 ? SourceAudio : place <= Complete.Length + Unmeasured.Length;
 
-    public bool HasPositionAt(int place) => place > 0 && (place <= Complete.Length || place > Complete.Length + Unmeasured.Length);
+    public bool HasPositionAt(int place) =>
+        place > 0 && (place <= Complete.Length || place > Complete.Length + Unmeasured.Length);
 }

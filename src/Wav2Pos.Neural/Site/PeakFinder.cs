@@ -4,7 +4,9 @@ using Wav2Pos.Frames;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>Turns a delay model's scores into <see cref="DelayPeaks"/>, without any use of positions. For one thread at a time.</summary>
+/// <summary>
+/// Turns a delay model's scores into <see cref="DelayPeaks"/>, without any use of positions. For one thread at a time.
+/// </summary>
 internal sealed class PeakFinder(DelayModel delays, int maxLag)
 {
     private const int WindowLength = 2 * Frame.Length, WidestPeakLags = 6;
@@ -17,7 +19,11 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
 
     /// <summary>The same examples with their peaks, which serve every model that takes these delays.</summary>
     public static Example[] Attach(
-        IReadOnlyList<Example> examples, DelayModel delays, int maxLag, ParallelOptions parallel, IProgress<double>? progress = null)
+        IReadOnlyList<Example> examples,
+        DelayModel delays,
+        int maxLag,
+        ParallelOptions parallel,
+        IProgress<double>? progress = null)
     {
         var result = new Example[examples.Count];
         int done = 0;
@@ -62,7 +68,9 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
 
     /// <summary>In the order of <see cref="Networks.PairTable.IndexOf"/>.</summary>
     private static IEnumerable<(int First, int Second)> PairsOf(Clip clip) =>
-        from first in Enumerable.Range(1, clip.Microphones.Length) from second in Enumerable.Range(0, first) select (first, second);
+        from first in Enumerable.Range(1, clip.Microphones.Length)
+        from second in Enumerable.Range(0, first)
+        select (first, second);
 
     private void Collect(Span<float> scores, List<DelayPeaks.Peak> peaks)
     {
@@ -73,7 +81,8 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         {
             // Neighbouring lags become one peak at their mean, which bins far wider than that cannot tell apart.
             float mass = 0, moment = 0;
-            for (int end = Math.Min(scores.Length, place + WidestPeakLags); place < end && scores[place] > LeastProbability; place++)
+            int end = Math.Min(scores.Length, place + WidestPeakLags);
+            for (; place < end && scores[place] > LeastProbability; place++)
             {
                 mass += scores[place];
                 moment += scores[place] * (place - maxLag);

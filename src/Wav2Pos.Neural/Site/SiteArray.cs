@@ -36,7 +36,8 @@ internal sealed record SiteArray(Point3[] Positions)
             shift = measured.Zip(places, (at, place) => at - Positions[place]).Aggregate((a, b) => a + b) / measured.Length;
         }
 
-        (int worst, double metres) = measured.Zip(places, (at, place) => Positions[place].DistanceTo(at - shift)).Index().MaxBy(error => error.Item);
+        (int worst, double metres) = measured.Zip(places, (at, place) => Positions[place].DistanceTo(at - shift)).Index()
+            .MaxBy(error => error.Item);
         return new ArrayMatch(places, shift, worst, metres);
     }
 }

@@ -23,14 +23,16 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
     {
         Mask shape = items[0].Mask;
         (int count, int length) = (shape.Rows.Length, model.Config.Autoencoder.AudioLength);
-        Tensor audio = zeros(items.Count, count, length), clean = zeros(items.Count, count, length), positions = empty(items.Count, count, 3);
+        Tensor audio = zeros(items.Count, count, length), clean = zeros(items.Count, count, length);
+        Tensor positions = empty(items.Count, count, 3);
         Span<float> noisyRows = audio.Floats(), cleanRows = clean.Floats(), axes = positions.Floats();
         foreach ((int item, (Example example, Mask mask)) in items.Index())
         {
             int[] rows = mask.Rows;
             for (int place = 0, slot = item * count; place < count; place++, slot++)
             {
-                Point3 at = model.Normalisation.FromMetres(place == 0 ? example.Source : example.Clip.Microphones[rows[place] - 1]);
+                Point3 at =
+                    model.Normalisation.FromMetres(place == 0 ? example.Source : example.Clip.Microphones[rows[place] - 1]);
                 (axes[3 * slot], axes[(3 * slot) + 1], axes[(3 * slot) + 2]) = ((float)at.X, (float)at.Y, (float)at.Z);
                 if (mask.HasAudioAt(place))
                 {
@@ -41,7 +43,12 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
 
         Tensor Known(Func<int, bool> isKnown) => tensor(Enumerable.Range(0, count).Select(isKnown).ToArray());
         return new SiteBatch(
-            new Wav2PosInput(audio, positions) { AudioKnown = Known(shape.HasAudioAt), PositionKnown = Known(shape.HasPositionAt), Pairs = shape.Pairs },
+            new Wav2PosInput(audio, positions)
+            {
+                AudioKnown = Known(shape.HasAudioAt),
+                PositionKnown = Known(shape.HasPositionAt),
+                Pairs = shape.Pairs,
+            },
             clean);
     }
 
@@ -55,10 +62,12 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
         },
         CleanAudio.to(device));
 
-    private static Wav2PosInput Soften(Wav2PosInput input, IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model, int lagsPerBin)
+    private static Wav2PosInput Soften(
+        Wav2PosInput input, IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model, int lagsPerBin)
     {
         (int First, int Second)[] pairs = [.. input.Pairs!];
-        (int bins, int slots) = (model.Config.Autoencoder.DelayFeatureLength, PairTable.PairsAmong(model.Config.Autoencoder.TablePlaces));
+        (int bins, int slots) =
+            (model.Config.Autoencoder.DelayFeatureLength, PairTable.PairsAmong(model.Config.Autoencoder.TablePlaces));
         SiteArray? array = slots > 0 ? model.Notes.ToArray() : null;
         Tensor delays = zeros(items.Count, pairs.Length, bins);
         Tensor? byPlace = array is null ? null : zeros(items.Count, slots, bins);
@@ -68,7 +77,8 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
         {
             // An unmeasured microphone has no place in the table, and reaches the network through φ alone.
             int[] rows = mask.Rows;
-            int?[] places = [0, .. rows[1..].Select((row, index) => mask.HasPositionAt(index + 1) ? 1 + array?.Nearest(example.Clip.Microphones[row - 1]) : null)];
+            int?[] places = [0, .. rows[1..].Select((row, index) =>
+                mask.HasPositionAt(index + 1) ? 1 + array?.Nearest(example.Clip.Microphones[row - 1]) : null)];
             Span<float> all = features.Slice(item * pairs.Length * bins, pairs.Length * bins);
             for (int pair = 0; pair < pairs.Length; pair++)
             {

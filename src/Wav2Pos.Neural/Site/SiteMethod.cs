@@ -17,7 +17,8 @@ namespace Wav2Pos.Neural.Site;
 /// <param name="delays">In place of the model's own.</param>
 /// <param name="found">Gets every frame's estimate of each unmeasured microphone, by the user's channel and coordinates.</param>
 internal sealed class SiteMethod(
-    ModelFile file, Lazy<SiteModel> model, DelayModel? delays, ConcurrentBag<(int Channel, Point3 Position)>? found = null) : LocationMethod
+    ModelFile file, Lazy<SiteModel> model, DelayModel? delays, ConcurrentBag<(int Channel, Point3 Position)>? found = null)
+        : LocationMethod
 {
     internal override DelayModel? Delays => null;
 
@@ -31,7 +32,7 @@ internal sealed class SiteMethod(
         return delays is null || config is { LagsPerBin: not null, Autoencoder.DelayFeatures: true }
             ? new SiteMethod(file, new(() => SiteModel.From(file)), delays)
             : throw new InputException(
-                $"{file.Name} can read only the delay features that it was trained on. Leave out --delays, or give it to 'train site'.");
+                $"{file.Name} can read only the delay features that it was trained on. Leave out --delays.");
     }
 
     internal override Rig CreateRig(MicrophoneArray microphones, LocatorOptions options, bool hasSourceAudio = false)
@@ -50,7 +51,8 @@ internal sealed class SiteMethod(
         return rig;
     }
 
-    internal override IFrameEstimator CreateEstimator(Rig rig, int sources) => new Estimator(rig, new SiteSetup(rig, file), model.Value, delays, found);
+    internal override IFrameEstimator CreateEstimator(Rig rig, int sources) =>
+        new Estimator(rig, new SiteSetup(rig, file), model.Value, delays, found);
 
     /// <summary>The median of the microphone head over all frames.</summary>
     internal override Placement?[]? PlaceMicrophones(PlacementJob job)
@@ -66,21 +68,28 @@ internal sealed class SiteMethod(
             .Locate(job.Audio, job.SourceAudio, job.Progress, job.Cancellation).Count();
         var setup = new SiteSetup(CreateRig(job.Microphones, options), file);
         ILookup<int, Point3> estimates = all.ToLookup(estimate => estimate.Channel, estimate => estimate.Position);
-        return [.. job.Microphones.Select((_, channel) => Summarise([.. estimates[channel]], [.. setup.Vacant.Select(at => at + setup.Shift)]))];
+        return [.. job.Microphones.Select((_, channel) =>
+            Summarise([.. estimates[channel]], [.. setup.Vacant.Select(at => at + setup.Shift)]))];
     }
 
-    /// <summary>Frames can agree and all be wrong, so the uncertainty also covers every place that the microphone could have.</summary>
+    /// <summary>
+    /// Frames can agree and all be wrong, so the uncertainty also covers every place that the microphone could have.
+    /// </summary>
     private static Placement? Summarise(Point3[] estimates, Point3[] vacant)
     {
         double Median(int axis) => Statistics.Quantile(estimates.Select(at => at[axis]), 0.5);
         var median = new Point3(Median(0), Median(1), Median(2));
-        double Spread(Point3[] points) => Math.Sqrt(points.Select(at => Math.Pow(at.DistanceTo(median), 2)).DefaultIfEmpty().Average());
+        double Spread(Point3[] points) =>
+            Math.Sqrt(points.Select(at => Math.Pow(at.DistanceTo(median), 2)).DefaultIfEmpty().Average());
         return estimates.Length == 0 ? null : new Placement(median, Math.Max(Spread(estimates), Spread(vacant)));
     }
 
-    private sealed class Estimator(Rig rig, SiteSetup setup, SiteModel model, DelayModel? delays, ConcurrentBag<(int, Point3)>? found) : IFrameEstimator
+    private sealed class Estimator(
+        Rig rig, SiteSetup setup, SiteModel model, DelayModel? delays, ConcurrentBag<(int, Point3)>? found) : IFrameEstimator
     {
-        private readonly PeakFinder? finder = (delays ?? model.SoftenedDelays) is { } scores ? new(scores, model.Config.MaxDelay()) : null;
+        private readonly PeakFinder? finder = (delays ?? model.SoftenedDelays) is { } scores
+            ? new(scores, model.Config.MaxDelay())
+            : null;
 
         public void Estimate(IReadOnlyList<Frame> frames)
         {
@@ -100,7 +109,8 @@ internal sealed class SiteMethod(
                 frame.Proposals.Add(ProposalOf(prediction));
                 for (int place = 0; place < mask.Unmeasured.Length && frame.IsSounding; place++)
                 {
-                    found?.Add((rig.Channels[setup.Channels[mask.Unmeasured[place] - 1]], prediction.Microphones[place] + setup.Shift));
+                    found?.Add(
+                        (rig.Channels[setup.Channels[mask.Unmeasured[place] - 1]], prediction.Microphones[place] + setup.Shift));
                 }
             }
         }
@@ -111,7 +121,9 @@ internal sealed class SiteMethod(
             return finder?.Attach(example) ?? example;
         }
 
-        /// <summary>A regression errs by degrees, so doubt widens the covariance. The odds are what then gives back the confidence.</summary>
+        /// <summary>
+        /// A regression errs by degrees, so doubt widens the covariance. The odds are what then gives back the confidence.
+        /// </summary>
         private Proposal ProposalOf(Prediction prediction)
         {
             double errorMetres = 0.08 + (0.3 * (1 - prediction.Confidence));

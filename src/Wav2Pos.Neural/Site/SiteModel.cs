@@ -13,17 +13,21 @@ namespace Wav2Pos.Neural.Site;
 /// <param name="Source">Where the sound is.</param>
 /// <param name="Confidence">The probability that this is right within 30 cm.</param>
 /// <param name="Microphones">One for each of <see cref="Mask.Unmeasured"/>.</param>
-/// <param name="Audio">The standardised reconstruction of each of <see cref="Mask.Rows"/>, end to end, if it was asked for.</param>
+/// <param name="Audio">The standardised reconstruction of each of <see cref="Mask.Rows"/>, end to end, if asked for.</param>
 internal sealed record Prediction(Point3 Source, double Confidence, Point3[] Microphones, float[]? Audio);
 
-/// <summary>A site's network, with all that it takes to go from examples to metres. Threads may share it for predictions.</summary>
+/// <summary>
+/// A site's network, with all that it takes to go from examples to metres. Threads may share it for predictions.
+/// </summary>
 internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisation, SiteNotes Notes) : IDisposable
 {
     private const int ExamplesAtOnce = 64;
 
     public SiteConfig Config => Network.Config;
 
-    /// <summary>The scores behind softened features, whose examples need <see cref="Example.Peaks"/>. Null for the others.</summary>
+    /// <summary>
+    /// The scores behind softened features, whose examples need <see cref="Example.Peaks"/>. Null for the others.
+    /// </summary>
     public DelayModel? SoftenedDelays => Config is not { Autoencoder.DelayFeatures: true, LagsPerBin: not null } ? null
         : Network.Onset is { } onset ? new OnsetModel(() => onset)
         : Network.Ngcc is { } ngcc ? new NgccModel(() => ngcc)
@@ -34,7 +38,8 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
         (SiteNetwork network, SiteNotes notes) = (SiteNetwork.From(file), SiteNotes.From(file));
         return network.Config.Autoencoder.TablePlaces is var places && (places == 0 || places == 1 + notes.Microphones?.Length)
             ? new SiteModel(network, file.Normalisation, notes)
-            : throw new InputException($"{file.Name}: damaged: its table of pairs is not of its array. Copy it again, or train it again.");
+            : throw new InputException(
+                $"{file.Name}: damaged: its table of pairs is not of its array. Copy it again, or train it again.");
     }
 
     public ModelFile ToFile() => Network.ToFile() with { Normalisation = Normalisation, Notes = Notes.ToEntries() };
@@ -49,7 +54,8 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
         var predictions = new Prediction[items.Count];
         using var frozen = no_grad();
         Device device = Network.parameters().First().device;
-        foreach (int[] chunk in Enumerable.Range(0, items.Count).GroupBy(item => items[item].Mask.Shape).SelectMany(group => group.Chunk(ExamplesAtOnce)))
+        foreach (int[] chunk in Enumerable.Range(0, items.Count).GroupBy(item => items[item].Mask.Shape)
+            .SelectMany(group => group.Chunk(ExamplesAtOnce)))
         {
             using var scope = NewDisposeScope();
             Wav2PosOutput output = Network.Forward(SiteBatch.Of([.. chunk.Select(item => items[item])], this).To(device).Input);
@@ -74,5 +80,6 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
     private static float[][] PerExample(Tensor values) =>
         [.. values.cpu().contiguous().Floats().ToArray().Chunk((int)(values.numel() / values.size(0)))];
 
-    private Point3 Metres(float[] values, int start) => Normalisation.ToMetres(new Point3(values[start], values[start + 1], values[start + 2]));
+    private Point3 Metres(float[] values, int start) =>
+        Normalisation.ToMetres(new Point3(values[start], values[start + 1], values[start + 2]));
 }

@@ -10,7 +10,9 @@ internal sealed record SiteNotes
 {
     private const string Key = "site";
 
-    /// <summary>The one array that it knows, as x, y and z in metres. Null if the microphones differed from scene to scene.</summary>
+    /// <summary>
+    /// The one array that it knows, as x, y and z in metres. Null if the microphones differed from scene to scene.
+    /// </summary>
     public double[][]? Microphones { get; init; }
 
     /// <summary>The share of held-out frames that it placed within 30 cm.</summary>
@@ -27,21 +29,24 @@ internal sealed record SiteNotes
         try
         {
             SiteNotes? notes = JsonSerializer.Deserialize(file.Notes.GetValueOrDefault(Key, "{}"), SiteJson.Default.SiteNotes);
-            return notes is { HitRate: null or (>= 0 and <= 1), Microphones: null or { Length: > 0 and <= MicrophoneArray.MaxCount } }
+            return notes is { HitRate: null or (>= 0 and <= 1) }
+                && notes.Microphones is null or { Length: > 0 and <= MicrophoneArray.MaxCount }
                 && (notes.Microphones ?? []).All(axes => axes is { Length: 3 })
                 ? notes
                 : throw new JsonException();
         }
         catch (JsonException cause)
         {
-            throw new InputException($"{file.Name}: damaged: its notes on the site cannot be read. Copy it again, or train it again.", cause);
+            throw new InputException(
+                $"{file.Name}: damaged: its notes on the site cannot be read. Copy it again, or train it again.", cause);
         }
     }
 
     public SiteArray? ToArray() =>
         Microphones is null ? null : new SiteArray([.. Microphones.Select(axes => new Point3(axes[0], axes[1], axes[2]))]);
 
-    public SiteNotes With(SiteArray? array) => this with { Microphones = array?.Positions.Select(at => new[] { at.X, at.Y, at.Z }).ToArray() };
+    public SiteNotes With(SiteArray? array) =>
+        this with { Microphones = array?.Positions.Select(at => new[] { at.X, at.Y, at.Z }).ToArray() };
 
     public Dictionary<string, string> ToEntries() => new() { [Key] = JsonSerializer.Serialize(this, SiteJson.Default.SiteNotes) };
 }

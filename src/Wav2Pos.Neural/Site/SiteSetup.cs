@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>How a rig's channels become a site model's rows: the measured microphones, the unmeasured, then those left out.</summary>
+/// <summary>
+/// How a rig's channels become a site model's rows: the measured microphones, the unmeasured, then those left out.
+/// </summary>
 internal sealed class SiteSetup
 {
     /// <summary>More than a tape measure explains.</summary>
@@ -26,7 +28,8 @@ internal sealed class SiteSetup
         {
             // The network gets the positions that it was trained on, so errors in measuring cost nothing.
             match = (rig.Microphones.Count <= array.Positions.Length ? array.Match(measured) : null) ?? throw new InputException(
-                $"{rig.Microphones.Origin} is not the array that {file.Name} was trained for, which has {array.Positions.Length} microphones: "
+                $"{rig.Microphones.Origin} is not the array that {file.Name} was trained for, "
+                + $"which has {array.Positions.Length} microphones: "
                 + $"{string.Join(", ", array.Positions)}. Their order and origin may differ, but not their axes. "
                 + "Leave out --model, or make one for this array with 'wav2pos train site'.");
             measured = [.. match.Places.Select(place => array.Positions[place])];
@@ -53,7 +56,8 @@ internal sealed class SiteSetup
     {
         if (match is { WorstMetres: > DoubtfulMetres })
         {
-            yield return Invariant($"{rig.Microphones[rig.Channels[match.Worst]].Name} is {100 * match.WorstMetres:0} cm from where ")
+            yield return Invariant(
+                $"{rig.Microphones[rig.Channels[match.Worst]].Name} is {100 * match.WorstMetres:0} cm from where ")
                 + $"{file.Name} expects it. If it has really moved, train again.";
         }
 
@@ -70,7 +74,8 @@ internal sealed class SiteSetup
         }
         else if (Vacant.Length > 0 && rig.Positions.Length < MaskDraw.LeastComplete)
         {
-            yield return $"{file.Name} was trained with at least {MaskDraw.LeastComplete} measured microphones, and does badly with fewer.";
+            yield return $"{file.Name} was trained with at least {MaskDraw.LeastComplete} measured microphones, "
+                + "and does badly with fewer.";
         }
 
         if (rig.HasSourceAudio && !UsesSourceAudio)

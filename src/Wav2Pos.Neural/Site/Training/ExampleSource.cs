@@ -45,9 +45,11 @@ internal sealed class ExampleSource
     {
         // Reflecting a move at the walls of the space keeps the sources spread evenly.
         Point3 reach = Point3.Min(space.Size / 2, new Point3(1, 1, 1) * jitter.MoveMetres);
-        Point3 moved = example.Source + new Point3(random.Uniform(-reach.X, reach.X), random.Uniform(-reach.Y, reach.Y), random.Uniform(-reach.Z, reach.Z));
+        Point3 moved = example.Source
+            + new Point3(random.Uniform(-reach.X, reach.X), random.Uniform(-reach.Y, reach.Y), random.Uniform(-reach.Z, reach.Z));
         Point3 source = (space.Clamp(moved) * 2) - moved;
-        float Later(Point3 microphone) => (float)((source.DistanceTo(microphone) - example.Source.DistanceTo(microphone)) * SamplesPerMetre);
+        float Later(Point3 microphone) =>
+            (float)((source.DistanceTo(microphone) - example.Source.DistanceTo(microphone)) * SamplesPerMetre);
         return example with
         {
             Source = source,

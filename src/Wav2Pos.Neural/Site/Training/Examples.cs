@@ -9,8 +9,11 @@ namespace Wav2Pos.Neural.Site.Training;
 internal static class Examples
 {
     /// <summary>From a simulated scene, which has clean audio if its settings asked to keep it.</summary>
-    public static Example[] Of(Scene scene, int hop = Frame.Length) =>
-        Of(LabelledTake.FromScene("scene", scene), [scene.SourceAudio, .. scene.Audio], scene.CleanAudio is null ? null : [null, .. scene.CleanAudio], hop);
+    public static Example[] Of(Scene scene, int hop = Frame.Length) => Of(
+        LabelledTake.FromScene("scene", scene),
+        [scene.SourceAudio, .. scene.Audio],
+        scene.CleanAudio is null ? null : [null, .. scene.CleanAudio],
+        hop);
 
     /// <summary>From a recorded take, which is read into memory.</summary>
     public static Example[] Of(LabelledTake take, int hop = Frame.Length)
@@ -24,14 +27,16 @@ internal static class Examples
     public static SiteArray? CommonArray(IReadOnlyList<Example> examples)
     {
         var array = new SiteArray(examples.MaxBy(example => example.Clip.Microphones.Length)!.Clip.Microphones);
-        return examples.Select(example => example.Clip).Distinct().All(clip => array.Match(clip.Microphones) is not null) ? array : null;
+        return examples.Select(example => example.Clip).Distinct()
+            .All(clip => array.Match(clip.Microphones) is not null) ? array : null;
     }
 
     /// <summary>Moves examples of an array to its coordinates, since each scene may have an origin of its own.</summary>
     public static Example[] Align(IEnumerable<Example> examples, SiteArray? array) => array is null ? [.. examples] :
     [
         .. from ofClip in examples.GroupBy(example => example.Clip)
-           let match = array.Match(ofClip.Key.Microphones) ?? throw new InputException("The scenes are not all of one array. Train a model for each.")
+           let match = array.Match(ofClip.Key.Microphones) ?? throw new InputException(
+               "The scenes are not all of one array. Train a model for each.")
            let clip = ofClip.Key with { Microphones = [.. match.Places.Select(place => array.Positions[place])] }
            from example in ofClip
            select example with { Clip = clip, Source = example.Source - match.Shift },
@@ -40,7 +45,8 @@ internal static class Examples
     /// <summary>The longest delay in samples between two microphones of any example.</summary>
     public static int MaxDelay(IEnumerable<Example> examples)
     {
-        double metres = examples.Select(example => example.Clip.Microphones).Distinct().Max(all => all.Max(one => all.Max(one.DistanceTo)));
+        double metres = examples.Select(example => example.Clip.Microphones).Distinct()
+            .Max(all => all.Max(one => all.Max(one.DistanceTo)));
         return (int)Math.Ceiling(1.02 * metres * Acoustics.SampleRate / Acoustics.DefaultSpeedOfSound) + 4;
     }
 
@@ -48,10 +54,12 @@ internal static class Examples
     {
         if (take.Truth.Any(point => point.Source != take.Truth[0].Source))
         {
-            throw new InputException($"{take.Name} has several sources, and a site model learns from one at a time. Leave it out.");
+            throw new InputException(
+                $"{take.Name} has several sources, and a site model learns from one at a time. Leave it out.");
         }
 
-        int[] measured = [.. Enumerable.Range(0, take.Microphones.Count).Where(channel => take.Microphones[channel].Position is not null)];
+        int[] measured =
+            [.. Enumerable.Range(0, take.Microphones.Count).Where(channel => take.Microphones[channel].Position is not null)];
         float[]?[] Measured(float[]?[] all) => [all[0] is [] ? null : all[0], .. measured.Select(channel => all[channel + 1])];
         var clip = new Clip(Measured(rows), [.. measured.Select(channel => take.Microphones[channel].Position!.Value)])
         {

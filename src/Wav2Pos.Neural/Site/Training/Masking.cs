@@ -26,7 +26,8 @@ internal static class MaskDraw
     /// <summary>Masks of one shape, for examples like this one. Each hides other microphones.</summary>
     public static Mask[] Draw(this Masking masking, Clip clip, int count, Random random)
     {
-        int microphones = clip.Microphones.Length, spare = masking == Masking.Fixed ? 0 : Math.Max(0, microphones - LeastComplete);
+        int microphones = clip.Microphones.Length;
+        int spare = masking == Masking.Fixed ? 0 : Math.Max(0, microphones - LeastComplete);
         int unmeasured, unheard, absent = 0;
         if (masking == Masking.Wide)
         {
@@ -46,7 +47,8 @@ internal static class MaskDraw
         return [.. Enumerable.Range(0, count).Select(_ =>
         {
             random.Shuffle(rows);
-            return new Mask(rows[..complete], rows[complete..(complete + unmeasured)], rows[(microphones - unheard)..], sourceAudio);
+            return new Mask(
+                rows[..complete], rows[complete..(complete + unmeasured)], rows[(microphones - unheard)..], sourceAudio);
         })];
     }
 }

@@ -1,6 +1,7 @@
 using TorchSharp;
 using Wav2Pos.Files;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
@@ -9,7 +10,9 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Site.Training;
 
-/// <summary>Pre-trains NGCC-PHAT to classify the delay of random pairs of microphones. The defaults give its authors' size.</summary>
+/// <summary>
+/// Pre-trains NGCC-PHAT to classify the delay of random pairs of microphones. The defaults give its authors' size.
+/// </summary>
 /// <param name="Data">What it learns from.</param>
 public sealed record NgccTraining(TrainingData Data)
 {
@@ -33,7 +36,8 @@ public sealed record NgccTraining(TrainingData Data)
         OutputGuard.Check([modelPath], [Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
         if (Config.FindFault() is not null || BatchSize is < 1 or > MostPerBatch)
         {
-            throw new InputException($"Cannot train {Channels} channels on batches of {BatchSize}. Give 1 to {MostPerBatch} of each.");
+            throw new InputException(
+                $"Cannot train {Channels} channels on batches of {BatchSize}. Give 1 to {MostPerBatch} of each.");
         }
 
         Schedule.Check();
@@ -63,16 +67,19 @@ public sealed record NgccTraining(TrainingData Data)
         var network = new NgccPhat(Config);
         ExampleSource source = new(examples, Jitter.Paper), check = new(heldOut.Count > 0 ? heldOut : examples, new Jitter());
         Tensor Logits(Tensor audio) => network.Forward(audio.to(stage.Device), [(0, 1)], maxDelay).squeeze(1);
+        IEnumerable<(Tensor Audio, Tensor Lags)> HeldOut() =>
+            Enumerable.Range(0, HeldOutBatches).Select(seed => MakeBatch(check, maxDelay, Draws.Seeded(seed)));
         stage.Train(
             network,
             Schedule,
             FormattableString.Invariant($"{Config}, batches of {BatchSize}, {examples.Count} examples {Data.Describe()}"),
             random => MakeBatch(source, maxDelay, random),
             batch => nn.functional.cross_entropy(Logits(batch.Audio), batch.Lags.to(stage.Device)),
-            () => Stage.Mean(Enumerable.Range(0, HeldOutBatches).Select(seed => MakeBatch(check, maxDelay, Draws.Seeded(seed))), batch =>
+            () => Stage.Mean(HeldOut(), batch =>
             {
                 Tensor logits = Logits(batch.Audio).cpu(), hits = (logits.argmax(1) - batch.Lags).abs().le(1);
-                return [("loss", nn.functional.cross_entropy(logits, batch.Lags).ToDouble()), ("hit_rate", hits.sum().ToDouble() / BatchSize)];
+                double loss = nn.functional.cross_entropy(logits, batch.Lags).ToDouble();
+                return [("loss", loss), ("hit_rate", hits.sum().ToDouble() / BatchSize)];
             }));
         return network.cpu();
     }
@@ -84,10 +91,11 @@ public sealed record NgccTraining(TrainingData Data)
         long[] lags = new long[BatchSize];
         foreach ((int item, Example example) in source.Draw(BatchSize, random).Index())
         {
-            int count = example.Clip.Microphones.Length, first = random.Next(count), second = (first + random.Next(1, count)) % count;
+            Point3[] microphones = example.Clip.Microphones;
+            int count = microphones.Length, first = random.Next(count), second = (first + random.Next(1, count)) % count;
             example.Cut(1 + first, audio.Floats().Slice(2 * item * Frame.Length, Frame.Length));
             example.Cut(1 + second, audio.Floats().Slice(((2 * item) + 1) * Frame.Length, Frame.Length));
-            double metres = example.Source.DistanceTo(example.Clip.Microphones[first]) - example.Source.DistanceTo(example.Clip.Microphones[second]);
+            double metres = example.Source.DistanceTo(microphones[first]) - example.Source.DistanceTo(microphones[second]);
             lags[item] = maxDelay + (long)Math.Round(metres * Acoustics.SampleRate / Acoustics.DefaultSpeedOfSound);
         }
 

@@ -9,7 +9,7 @@ namespace Wav2Pos.Neural.Site.Training;
 
 /// <summary>All the choices of a site model's training but its data and its length.</summary>
 /// <param name="Autoencoder">Its delay feature length is fitted to the array.</param>
-/// <param name="LagsPerBin">See <see cref="SiteConfig"/>. Softened features are worked out once, and raw ones for every batch.</param>
+/// <param name="LagsPerBin">See <see cref="SiteConfig"/>. Only softened features are cached.</param>
 /// <param name="BatchSize">Examples per step.</param>
 /// <param name="LearningRate">At its peak.</param>
 /// <param name="WeightDecay">AdamW's.</param>
@@ -19,12 +19,28 @@ namespace Wav2Pos.Neural.Site.Training;
 /// Squared errors and weights from N(0, 0.02). Otherwise the loss is the distance, which a few hopeless frames cannot dominate.
 /// </param>
 internal sealed record SiteRecipe(
-    Wav2PosConfig Autoencoder, int? LagsPerBin, int BatchSize, double LearningRate, double WeightDecay, Masking Masking, Jitter Jitter, bool AsInThePaper)
+    Wav2PosConfig Autoencoder,
+    int? LagsPerBin,
+    int BatchSize,
+    double LearningRate,
+    double WeightDecay,
+    Masking Masking,
+    Jitter Jitter,
+    bool AsInThePaper)
 {
     public static SiteRecipe Paper { get; } = new(
-        new Wav2PosConfig(), LagsPerBin: null, BatchSize: 256, LearningRate: 5e-4, WeightDecay: 0.1, Masking.Random, Jitter.Paper, AsInThePaper: true);
+        new Wav2PosConfig(),
+        LagsPerBin: null,
+        BatchSize: 256,
+        LearningRate: 5e-4,
+        WeightDecay: 0.1,
+        Masking.Random,
+        Jitter.Paper,
+        AsInThePaper: true);
 
-    /// <summary>The paper's network at a size for a CPU, with most of its work on the delay features. A fourth output is its confidence.</summary>
+    /// <summary>
+    /// The paper's network at a size for a CPU, with most of its work on the delay features. A fourth output is its confidence.
+    /// </summary>
     public static SiteRecipe Compact { get; } = new(
         new Wav2PosConfig(
             Width: 32,
@@ -51,15 +67,26 @@ internal sealed record SiteRecipe(
         new Jitter(MoveMetres: 1),
         AsInThePaper: false);
 
-    /// <summary>For a CPU and one fixed array, whose pairs get a <see cref="PairTable"/>. That is no longer quite the paper's network.</summary>
+    /// <summary>
+    /// For a CPU and one fixed array, whose pairs get a <see cref="PairTable"/>. That is no longer quite the paper's network.
+    /// </summary>
     public static SiteRecipe CompactWithTable { get; } = Compact with
     {
-        Autoencoder = Compact.Autoencoder with { Width = 16, Heads = 1, PairHidden = 16, DelayWidth = 16, MicrophoneHidden = 16, TableWidth = 512 },
+        Autoencoder = Compact.Autoencoder with
+        {
+            Width = 16,
+            Heads = 1,
+            PairHidden = 16,
+            DelayWidth = 16,
+            MicrophoneHidden = 16,
+            TableWidth = 512,
+        },
         LagsPerBin = 14,
         BatchSize = 128,
     };
 
-    public Schedule ScheduleFor(int steps) => new(steps, LearningRate, WeightDecay, WarmUpSteps: steps / 25, Beta2: AsInThePaper ? 0.999 : 0.99);
+    public Schedule ScheduleFor(int steps) =>
+        new(steps, LearningRate, WeightDecay, WarmUpSteps: steps / 25, Beta2: AsInThePaper ? 0.999 : 0.99);
 
     /// <summary>An untrained model, with its own copy of the delay model's network. Seed libtorch first.</summary>
     /// <param name="delays">The source of the delay features.</param>
@@ -72,7 +99,8 @@ internal sealed record SiteRecipe(
         int maxDelay = Examples.MaxDelay(examples), lags = LagsPerBin ?? 1, half = (maxDelay + lags - 1) / lags;
         if (half * lags > SiteConfig.LongestDelay)
         {
-            throw new InputException("A site model takes an array of up to 20 m across. Check --units, or use the general model.");
+            throw new InputException(
+                "A site model takes an array of up to 20 m across. Check --units, or use the general model.");
         }
 
         Wav2PosConfig fitted = Autoencoder with

@@ -20,13 +20,15 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
     /// <param name="stage">Names the checkpoint, which the caller deletes, and the log.</param>
     /// <param name="data">Describes the data, so that a checkpoint of other data is refused.</param>
     /// <returns>The model with notes on this training.</returns>
-    public SiteModel Train(IReadOnlyList<Example> examples, IReadOnlyList<Example> heldOut, int steps, Stage stage, string data = "")
+    public SiteModel Train(
+        IReadOnlyList<Example> examples, IReadOnlyList<Example> heldOut, int steps, Stage stage, string data = "")
     {
         var source = new ExampleSource(examples, recipe.Jitter);
         stage.Train(
             model.Network,
             recipe.ScheduleFor(steps),
-            FormattableString.Invariant($"{model.Config}, batches of {recipe.BatchSize}, {recipe.Masking} masking, {examples.Count} examples {data}"),
+            FormattableString.Invariant(
+                $"{model.Config}, batches of {recipe.BatchSize}, {recipe.Masking} masking, {examples.Count} examples {data}"),
             random => MakeBatch(source.Draw(recipe.BatchSize, random), random),
             batch => Loss(batch.To(stage.Device)),
             () => Measure(heldOut));
@@ -59,11 +61,15 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
             output.Source.select(1, 3), squared.lt(Odds.HitMetres * Odds.HitMetres).to_type(ScalarType.Float32)));
     }
 
-    /// <summary>In setup 1a with every microphone: the mean error cut at 3 m, the share within 30 cm, and the mean confidence.</summary>
+    /// <summary>
+    /// In setup 1a with every microphone: the mean error cut at 3 m, the share within 30 cm, and the mean confidence.
+    /// </summary>
     public Dictionary<string, double> Measure(IReadOnlyList<Example> examples)
     {
-        Prediction[] predictions = model.Predict([.. examples.Select(example => (example, Mask.None(example.Clip.Microphones.Length)))]);
-        double[] errors = [.. examples.Zip(predictions, (example, predicted) => Math.Min(3, example.Source.DistanceTo(predicted.Source)))];
+        Prediction[] predictions =
+            model.Predict([.. examples.Select(example => (example, Mask.None(example.Clip.Microphones.Length)))]);
+        double[] errors =
+            [.. examples.Zip(predictions, (example, predicted) => Math.Min(3, example.Source.DistanceTo(predicted.Source)))];
         return errors.Length == 0 ? [] : new()
         {
             ["mae_cm"] = 100 * errors.Average(),

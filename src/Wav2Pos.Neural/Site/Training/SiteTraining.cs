@@ -29,7 +29,9 @@ public sealed record SiteTraining(TrainingData Data)
     /// <summary>A site model, by name or file, to go on from. It brings its architecture and its delay model.</summary>
     public string? From { get; init; }
 
-    /// <summary>As for <see cref="Wav2PosModel.LoadDelays"/>. The compact preset takes "onset", and the paper's must be told.</summary>
+    /// <summary>
+    /// As for <see cref="Wav2PosModel.LoadDelays"/>. The compact preset takes "onset", and the paper's must be told.
+    /// </summary>
     public string? Delays { get; init; }
 
     /// <summary>What is hidden from the network.</summary>
@@ -66,7 +68,8 @@ public sealed record SiteTraining(TrainingData Data)
     /// <exception cref="InputException">A setting is out of range, or a file cannot be used.</exception>
     public void Run(string modelPath, TrainingOptions? options = null, CancellationToken cancellation = default)
     {
-        OutputGuard.Check([modelPath], [From, Delays, Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
+        OutputGuard.Check(
+            [modelPath], [From, Delays, Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
         ModelFile? earlier = From is null ? null : Wav2PosModel.Open(From, SiteNetwork.Kind);
         DelayModel delays = Wav2PosModel.LoadDelays(Delays ?? "onset");
         Check();
@@ -74,7 +77,8 @@ public sealed record SiteTraining(TrainingData Data)
         var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
 
         (Example[] examples, Example[] heldOut) = Data.Load(stage);
-        SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray(), array = Examples.CommonArray([.. examples, .. heldOut]);
+        SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray();
+        SiteArray? array = Examples.CommonArray([.. examples, .. heldOut]);
         array = array is not null && known?.Match(array.Positions) is not null ? known : array;
         (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
         SiteRecipe recipe = ChooseRecipe(earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder, delays, array);
@@ -82,8 +86,10 @@ public sealed record SiteTraining(TrainingData Data)
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
         Example[] all = model.Prepare([.. examples, .. heldOut], parallel, options.ProgressOf("Delay features"));
-        int steps = Steps ?? (recipe.AsInThePaper ? (int)Math.Ceiling((double)PaperEpochs * examples.Length / recipe.BatchSize) : CompactSteps);
-        SiteModel trained = new SiteTask(model, recipe).Train(all[..examples.Length], all[examples.Length..], steps, stage, Data.Describe());
+        int steps = Steps
+            ?? (recipe.AsInThePaper ? (int)Math.Ceiling((double)PaperEpochs * examples.Length / recipe.BatchSize) : CompactSteps);
+        SiteModel trained = new SiteTask(model, recipe)
+            .Train(all[..examples.Length], all[examples.Length..], steps, stage, Data.Describe());
         (trained.ToFile() with { Command = options.Command }).Save(modelPath);
         File.Delete(stage.CheckpointPath);
     }
@@ -94,18 +100,22 @@ public sealed record SiteTraining(TrainingData Data)
         SiteConfig config = file.ReadArchitecture(NetworkJson.Default.SiteConfig);
         if (config.Autoencoder.TablePlaces > 0 && array != known)
         {
-            throw new InputException($"{file.Name} has a table of its own array's pairs, and this data is of another. Leave out --from.");
+            throw new InputException(
+                $"{file.Name} has a table of its own array's pairs, and this data is of another. Leave out --from.");
         }
 
         if (config.Autoencoder.DelayFeatures && Examples.MaxDelay(examples) > 1.1 * config.MaxDelay())
         {
             throw new InputException(
-                $"{file.Name} takes delays of up to {config.MaxDelay()} samples, and this array has {Examples.MaxDelay(examples)}. Leave out --from.");
+                $"{file.Name} takes delays up to {config.MaxDelay()} samples, and this array has {Examples.MaxDelay(examples)}. "
+                + "Leave out --from.");
         }
 
         return new SiteModel(
             SiteNetwork.From(file),
-            known is null || known == array ? file.Normalisation : SiteRecipe.Spread([.. examples.Select(example => example.Source)]),
+            known is null || known == array
+                ? file.Normalisation
+                : SiteRecipe.Spread([.. examples.Select(example => example.Source)]),
             new SiteNotes().With(array));
     }
 
@@ -113,9 +123,13 @@ public sealed record SiteTraining(TrainingData Data)
     {
         string? fault = this switch
         {
-            { Steps: < 1 } or { BatchSize: < 2 or > MostPerBatch } => $"Give at least 1 step, and batches of 2 to {MostPerBatch}.",
-            { From: not null } when Preset is not null || Delays is not null || !(PairwiseEncoding && GlobalFeature && DelayFeatures && PairTable) =>
+            { Steps: < 1 } or { BatchSize: < 2 or > MostPerBatch } =>
+                $"Give at least 1 step, and batches of 2 to {MostPerBatch}.",
+            { From: not null } when Preset is not null || Delays is not null
+                || !(PairwiseEncoding && GlobalFeature && DelayFeatures && PairTable) =>
                 "--from brings its own architecture. Leave out --preset, --delays and the --no- switches.",
+            { Data: { Takes: null, Simulation: { Microphones: null, Room: null } } } =>
+                "A site model learns one site. Give its --mics, recordings of it with --data, or a --room with a --layout.",
             { DelayFeatures: false, Delays: not null } => "--delays has no use without delay features. Leave out one of them.",
             { Preset: SitePreset.Paper, Delays: null, DelayFeatures: true } =>
                 "The paper's preset takes a trained NGCC-PHAT. Give --delays a file from 'train ngcc' or 'import', or gcc-phat.",
@@ -132,7 +146,9 @@ public sealed record SiteTraining(TrainingData Data)
 
     private SiteRecipe ChooseRecipe(Wav2PosConfig? earlier, DelayModel delays, SiteArray? array)
     {
-        bool hasTable = earlier is null ? PairTable && DelayFeatures && array?.Positions.Length <= MostInTable : earlier.TablePlaces > 0;
+        bool hasTable = earlier is null
+            ? PairTable && DelayFeatures && array?.Positions.Length <= MostInTable
+            : earlier.TablePlaces > 0;
         SiteRecipe usual = Preset == SitePreset.Paper || earlier?.SourceOutputs == 3 ? SiteRecipe.Paper
             : hasTable ? SiteRecipe.CompactWithTable
             : SiteRecipe.Compact;

@@ -13,7 +13,9 @@ public sealed record TrainingData
     /// <summary>Recordings of one source each. The last twentieth of each is held out.</summary>
     public DataSet? Takes { get; init; }
 
-    /// <summary>How many scenes to simulate, beside a twentieth as many to hold out. If null, 3000, or none if there are takes.</summary>
+    /// <summary>
+    /// How many scenes to simulate, beside a twentieth as many to hold out. If null, 3000, or none if there are takes.
+    /// </summary>
     public int? Scenes { get; init; }
 
     /// <summary>What to simulate. If it has no microphones, those of the takes serve, or else its layout.</summary>
@@ -43,12 +45,16 @@ public sealed record TrainingData
         training.AddRange(scenes[..SceneCount].SelectMany(scene => scene));
         heldOut.AddRange(scenes[SceneCount..].SelectMany(scene => scene));
         return training.Count > 0 ? ([.. training], [.. heldOut]) : throw new InputException(
-            "There is nothing to train on: no frame in which a source sounds at a known place. Give scenes or takes of at least 0.3 s.");
+            "There is nothing to train on: no source sounds at a known place. Give scenes or takes of at least 0.3 s.");
     }
 
     /// <summary>All that decides the examples, by which a checkpoint knows its run.</summary>
-    internal string Describe() => FormattableString.Invariant(
-        $"from {Takes?.Count ?? 0} takes and {SceneCount} scenes of {Simulation} at {string.Join(' ', Simulation.Microphones?.Select(microphone => microphone.Position) ?? [])}");
+    internal string Describe()
+    {
+        string positions = string.Join(' ', Simulation.Microphones?.Select(microphone => microphone.Position) ?? []);
+        return FormattableString.Invariant(
+            $"from {Takes?.Count ?? 0} takes and {SceneCount} scenes of {Sounds}, {Simulation} {positions}");
+    }
 
     /// <exception cref="InputException">A setting is out of range, or the scenes would not fit in memory.</exception>
     internal SceneSettings Settings()
@@ -67,7 +73,8 @@ public sealed record TrainingData
         {
             < 0 => $"The number of scenes cannot be {SceneCount}. Give 0 or more.",
             _ when settings.SourceCount.Max > 1 => $"A site model learns from one source at a time. Leave out --sources.",
-            _ when gigabytes > available => $"{SceneCount} scenes take {gigabytes:0.#} GB, and {available:0.#} GB fit here. Give fewer or shorter ones.",
+            _ when gigabytes > available =>
+                $"{SceneCount} scenes take {gigabytes:0.#} GB, and {available:0.#} GB fit here. Give fewer or shorter ones.",
             _ => null,
         };
         return fault is null ? settings : throw new InputException(FormattableString.Invariant(fault));
