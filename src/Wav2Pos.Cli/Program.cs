@@ -14,6 +14,7 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
     SimulateCommand.Create(),
     TrainCommand.Create(),
     EvaluateCommand.Create(),
+    ReproduceCommand.Create(),
     DenoiseCommand.Create(),
     ImportCommand.Create(),
 };

@@ -1,4 +1,5 @@
 using Wav2Pos.Delays;
+using Wav2Pos.Neural.Baselines;
 using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.General;
 using Wav2Pos.Neural.Models;
@@ -21,8 +22,10 @@ public static class Wav2PosModel
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public static LocationMethod Load(string nameOrPath, DelayModel? delays = null)
     {
-        ModelFile file = Open(nameOrPath, GeneralNetwork.Kind, SiteNetwork.Kind);
-        return file.Kind == SiteNetwork.Kind ? SiteMethod.From(file, delays) : new GeneralMethod(Defer(file), delays);
+        ModelFile file = Open(nameOrPath, [GeneralNetwork.Kind, SiteNetwork.Kind, .. BaselineNetwork.Kinds]);
+        return file.Kind == SiteNetwork.Kind ? SiteMethod.From(file, delays)
+            : file.Kind == GeneralNetwork.Kind ? new GeneralMethod(Defer(file), delays)
+            : new BaselineMethod(file, delays);
     }
 
     /// <summary>A model that scores delays, for any method.</summary>

@@ -14,13 +14,32 @@ internal sealed class EvaluateCommand
         Example: wav2pos evaluate truth.csv --track track.csv
         """;
 
-    private readonly Argument<string> data = new("DATA") { Description = "A scene, a folder of scenes, LuViRA's folder, or with --track a truth table." };
-    private readonly Option<string> track = new("--track") { HelpName = "FILE", Description = "Score this track instead of running a method." };
-    private readonly Option<string> takes = new("--takes") { HelpName = "LIST", Description = "Only the takes with these names, as in 'speech*,music0003'." };
-    private readonly Option<string> against = new("--against") { HelpName = "LIST", Description = "Further methods, model names or model files to score." };
+    private readonly Argument<string> data = new("DATA")
+    {
+        Description = "A scene, a folder of scenes, LuViRA's folder, or with --track a truth table.",
+    };
+    private readonly Option<string> track = new("--track")
+    {
+        HelpName = "FILE",
+        Description = "Score this track instead of running a method.",
+    };
+    private readonly Option<string> takes = new("--takes")
+    {
+        HelpName = "LIST",
+        Description = "Only the takes with these names, as in 'speech*,music0003'.",
+    };
+    private readonly Option<string> against = new("--against")
+    {
+        HelpName = "LIST",
+        Description = "Further methods, model names or model files to score.",
+    };
     private readonly Option<bool> horizontal = new("--horizontal") { Description = "Leave z out of the errors." };
     private readonly Option<bool> perTake = new("--per-take") { Description = "Add a row for each take." };
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "The table: CSV for FILE.csv, else Markdown. [default: standard output]" };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "FILE",
+        Description = "The table: CSV for FILE.csv, else Markdown. [default: standard output]",
+    };
     private readonly Option<string> plot = new("--plot") { HelpName = "FILE.svg", Description = "Plot the error distributions." };
     private readonly MethodOptions method;
     private readonly ConditionOptions conditions;
@@ -43,15 +62,15 @@ internal sealed class EvaluateCommand
 
     private int Run(ParseResult parsed)
     {
-        (string? tablePath, string? plotPath) = (parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), parsed.GetValue(plot));
+        (string? tablePath, string? plotPath) =
+            (parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), parsed.GetValue(plot));
         if (plotPath?.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) == false)
         {
             throw new InputException($"--plot writes SVG, so it cannot be '{plotPath}'. Give a name that ends in .svg.");
         }
 
-        OutputGuard.Check(
-            [tablePath, plotPath],
-            [parsed.GetValue(data), parsed.GetValue(track), .. method.InputPaths(parsed), .. OptionValues.List(parsed.GetValue(against))]);
+        string?[] models = [.. method.InputPaths(parsed), .. OptionValues.List(parsed.GetValue(against))];
+        OutputGuard.Check([tablePath, plotPath], [parsed.GetValue(data), parsed.GetValue(track), .. models]);
         ScoreTable table = parsed.GetValue(track) is { } file ? ScoreTrack(parsed, file) : ScoreMethods(parsed);
         if (tablePath is null)
         {
@@ -73,7 +92,8 @@ internal sealed class EvaluateCommand
     private ScoreTable ScoreTrack(ParseResult parsed, string file)
     {
         Option[] fitting = [track, takes, output, plot, horizontal];
-        if (parsed.CommandResult.Command.Options.Except(fitting).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } idle)
+        if (parsed.CommandResult.Command.Options.Except(fitting)
+            .FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } idle)
         {
             throw new InputException($"--track scores a finished track, so {idle.Name} would do nothing. Leave out one of them.");
         }
@@ -81,16 +101,19 @@ internal sealed class EvaluateCommand
         string path = parsed.GetRequiredValue(data);
         IReadOnlyList<TruthPoint> truth = !Directory.Exists(path) ? TruthFile.Read(path)
             : OpenData(parsed) is [var only] ? only.Truth
-            : throw new InputException($"{path} holds several takes, and a track belongs to one. Give its folder, or name it with --takes.");
+            : throw new InputException(
+                $"{path} holds several takes, and a track belongs to one. Give its folder, or name it with --takes.");
         if (!truth.Any(instant => instant.Active))
         {
-            throw new InputException($"{path} has no instant at which a source is active, so nothing can be scored. Check that it is the truth.");
+            throw new InputException(
+                $"{path} has no instant at which a source is active, so nothing can be scored. Check that it is the truth.");
         }
 
         ScoreSummary score = ScoreSummary.Of([Evaluator.Score(TrackFile.Read(file), truth, parsed.GetValue(horizontal))]);
         if (score.Missed > 0.5)
         {
-            Messages.Warn($"{file} has no row near most instants of the truth, and each of those counts as 3 m. Check that their times agree.");
+            Messages.Warn(
+                $"{file} has no row near most instants of the truth, which count as 3 m. Check that their times agree.");
         }
 
         var table = new ScoreTable();
@@ -100,7 +123,8 @@ internal sealed class EvaluateCommand
 
     private ScoreTable ScoreMethods(ParseResult parsed)
     {
-        EvaluationOptions[] all = [.. conditions.Read(parsed).Select(options => options with { Horizontal = parsed.GetValue(horizontal) })];
+        EvaluationOptions[] all =
+            [.. conditions.Read(parsed).Select(options => options with { Horizontal = parsed.GetValue(horizontal) })];
         (string Name, LocationMethod Method)[] methods =
         [
             (method.Describe(parsed), method.Read(parsed)),
@@ -116,7 +140,8 @@ internal sealed class EvaluateCommand
             foreach ((string name, LocationMethod candidate) in methods)
             {
                 using var progress = new ProgressBar($"Scoring {++done} of {all.Length * methods.Length}");
-                (ScoreSummary pooled, IReadOnlyList<ScoreSummary> each) = Evaluator.Run(set, candidate, options, progress, interrupt.Token);
+                (ScoreSummary pooled, IReadOnlyList<ScoreSummary> each) =
+                    Evaluator.Run(set, candidate, options, progress, interrupt.Token);
                 table.Add(name, pooled, options);
                 foreach ((LabelledTake take, ScoreSummary score) in set.Zip(parsed.GetValue(perTake) ? each : []))
                 {

@@ -10,5 +10,11 @@ internal static class TrainCommand
         """;
 
     public static Command Create() =>
-        new("train", Description) { TrainSiteCommand.Create(), TrainNgccCommand.Create(), TrainGeneralCommand.Create() };
+        new("train", Description)
+        {
+            TrainSiteCommand.Create(),
+            TrainNgccCommand.Create(),
+            TrainGeneralCommand.Create(),
+            TrainBaselineCommand.Create(),
+        };
 }

@@ -10,15 +10,30 @@ internal sealed class ConditionOptions
     private readonly Option<string> setups = new("--setup")
     {
         HelpName = "LIST",
-        Description = "The paper's setups: 1a; 1b adds the emitted signal; 2a and 2b add the audio of microphones without a position. [default: 1a]",
+        Description = "1a; 1b adds the emitted signal; 2a and 2b add unplaced microphones. [default: 1a]",
     };
 
-    private readonly Option<string> counts = new("--microphones") { HelpName = "LIST", Description = "Score random subsets of these sizes, as in 5,7,9. [default: all]" };
+    private readonly Option<string> counts = new("--microphones")
+    {
+        HelpName = "LIST",
+        Description = "Score random subsets of these sizes, as in 5,7,9. [default: all]",
+    };
     private readonly Option<int?> seed = new("--seed") { HelpName = "N", Description = "Decides the subsets. [default: 1]" };
-    private readonly Option<bool> noTrack = new("--no-track") { Description = "Score each frame's own estimate, as the paper does." };
+    private readonly Option<bool> noTrack = new("--no-track")
+    {
+        Description = "Score each frame's own estimate, as the paper does.",
+    };
     private readonly Option<bool> noRoom = new("--no-room") { Description = "Do not tell the method the scenes' rooms." };
-    private readonly Option<int?> sources = new("--sources") { HelpName = "N", Description = "Look for N sources. [default: as many as the truth has]" };
-    private readonly Option<string> height = new("--height") { HelpName = "Z", Description = "The height of the source in metres, if it is known." };
+    private readonly Option<int?> sources = new("--sources")
+    {
+        HelpName = "N",
+        Description = "Look for N sources. [default: as many as the truth has]",
+    };
+    private readonly Option<string> height = new("--height")
+    {
+        HelpName = "Z",
+        Description = "The height of the source in metres, if it is known.",
+    };
     private readonly Option<string> speed = new("--speed-of-sound") { HelpName = "V", Description = "In m/s. [default: 343]" };
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core, up to 8]" };
 
@@ -38,7 +53,9 @@ internal sealed class ConditionOptions
             {
                 Mode = parsed.GetValue(noTrack) ? TrackingMode.Untracked : TrackingMode.Tracked,
                 Height = parsed.GetValue(height) is { } z ? OptionValues.Number(height.Name, z, -1e6, 1e6, "metres") : null,
-                SpeedOfSound = parsed.GetValue(speed) is { } v ? OptionValues.Number(speed.Name, v, 100, 2000, "m/s") : usual.SpeedOfSound,
+                SpeedOfSound = parsed.GetValue(speed) is { } v
+                    ? OptionValues.Number(speed.Name, v, 100, 2000, "m/s")
+                    : usual.SpeedOfSound,
                 Threads = parsed.GetValue(threads) ?? usual.Threads,
             },
         };

@@ -38,7 +38,8 @@ internal sealed class MethodOptions
 
     /// <summary>A name for the choice, for a table.</summary>
     public string Describe(ParseResult parsed) =>
-        (parsed.GetValue(model) ?? parsed.GetValue(method) ?? "wav2pos") + (parsed.GetValue(delays) is { } name ? $" with {name}" : "");
+        (parsed.GetValue(model) ?? parsed.GetValue(method) ?? "wav2pos")
+            + (parsed.GetValue(delays) is { } name ? $" with {name}" : "");
 
     public string?[] InputPaths(ParseResult parsed) => [parsed.GetValue(model), parsed.GetValue(delays)];
 
@@ -50,7 +51,8 @@ internal sealed class MethodOptions
             ("wav2pos", var chosen) => Wav2PosModel.Load(chosen ?? "general", scores),
             ("srp-phat", null) => LocationMethod.SrpPhat(scores),
             ("multilat", null) => LocationMethod.Multilat(scores),
-            (("srp-phat" or "multilat") and var other, _) => throw new InputException($"--method {other} takes no --model. Leave out one of them."),
+            (("srp-phat" or "multilat") and var other, _) =>
+                throw new InputException($"--method {other} takes no --model. Leave out one of them."),
             (var unknown, _) => throw new InputException($"--method cannot be '{unknown}'. Give {method.HelpName}."),
         };
     }

@@ -47,17 +47,19 @@ internal static class OptionValues
     /// <summary>The items between commas, or none for an option that was not given.</summary>
     public static string[] List(string? text) => text?.Split(',', StringSplitOptions.TrimEntries) ?? [];
 
-    public static int[] Channels(string text)
+    public static int[] Channels(string text) => Ranges("--channels", text, MaxChannelNumber, "channel numbers from 1");
+
+    /// <summary>Numbers from 1 to <paramref name="most"/>, singly or as ranges, with commas between.</summary>
+    public static int[] Ranges(string option, string text, int most, string expected)
     {
-        int Channel(string digits) =>
-            int.TryParse(digits, CultureInfo.InvariantCulture, out int channel) && channel is >= 1 and <= MaxChannelNumber
-                ? channel
-                : throw Refuse("--channels", text, "channel numbers from 1 and ranges of them, as in 1-4,7,6");
+        int Whole(string digits) => int.TryParse(digits, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= most
+            ? number
+            : throw Refuse(option, text, $"{expected} and ranges of them, as in 1-4,7,6");
 
         IEnumerable<int> Range(string part)
         {
             string[] ends = part.Split('-', 2);
-            int first = Channel(ends[0]), last = Channel(ends[^1]);
+            int first = Whole(ends[0]), last = Whole(ends[^1]);
             return Enumerable.Range(0, Math.Abs(last - first) + 1).Select(step => first + (step * Math.Sign(last - first)));
         }
 

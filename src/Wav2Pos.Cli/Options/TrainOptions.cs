@@ -21,12 +21,18 @@ internal sealed class TrainOptions
 
     public TrainOptions(Command command) => Array.ForEach<Option>([output, seed, device, threads], command.Add);
 
+    /// <summary>For a command whose output is not one model file.</summary>
+    public TrainOptions(Command command, string outputName, string outputDescription)
+        : this(command) => (output.HelpName, output.Description) = (outputName, outputDescription);
+
+    public string Output(ParseResult parsed) => parsed.GetRequiredValue(output);
+
     /// <summary>Runs a training, which gets the model's path.</summary>
     public int Run(ParseResult parsed, Action<string, TrainingOptions, CancellationToken> train)
     {
         using var interrupt = new Interrupt();
         using var progress = new StageBars();
-        string path = parsed.GetRequiredValue(output);
+        string path = Output(parsed);
         var options = new TrainingOptions
         {
             Seed = parsed.GetValue(seed),

@@ -12,5 +12,7 @@ namespace Wav2Pos.Neural.Networks;
 [JsonSerializable(typeof(Wav2PosConfig))]
 [JsonSerializable(typeof(NgccPhatConfig))]
 [JsonSerializable(typeof(SiteConfig))]
+[JsonSerializable(typeof(Baselines.DualInputConfig))]
+[JsonSerializable(typeof(Baselines.PairGraphConfig))]
 [JsonSerializable(typeof(General.GeneralArchitecture))]
 internal sealed partial class NetworkJson : JsonSerializerContext;

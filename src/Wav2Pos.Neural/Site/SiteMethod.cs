@@ -7,7 +7,6 @@ using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
-using Wav2Pos.Search;
 
 namespace Wav2Pos.Neural.Site;
 
@@ -106,7 +105,7 @@ internal sealed class SiteMethod(
             Prediction[] predictions = model.Predict([.. heard.Select(item => (ExampleOf(item.Frame), item.Mask))]);
             foreach (((Frame frame, Mask mask), Prediction prediction) in heard.Zip(predictions))
             {
-                frame.Proposals.Add(ProposalOf(prediction));
+                frame.Proposals.Add(setup.ProposalOf(prediction.Source, prediction.Confidence));
                 for (int place = 0; place < mask.Unmeasured.Length && frame.IsSounding; place++)
                 {
                     found?.Add(
@@ -119,20 +118,6 @@ internal sealed class SiteMethod(
         {
             var example = new Example(setup.ClipOf(frame.Samples), rig.WindowLength / 2, Source: default);
             return finder?.Attach(example) ?? example;
-        }
-
-        /// <summary>
-        /// A regression errs by degrees, so doubt widens the covariance. The odds are what then gives back the confidence.
-        /// </summary>
-        private Proposal ProposalOf(Prediction prediction)
-        {
-            double errorMetres = 0.08 + (0.3 * (1 - prediction.Confidence));
-            var covariance = Matrix3.Diagonal(errorMetres * errorMetres / 3);
-            return new Proposal(
-                rig.Bounds.Clamp(prediction.Source + setup.Shift - rig.Origin),
-                covariance,
-                Strength: 0,
-                Odds.FromProbability(Math.Min(0.999, prediction.Confidence / Odds.OfHit(covariance))));
         }
     }
 }

@@ -1,6 +1,7 @@
 using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Site.Training;
+using Wav2Pos.Search;
 using static System.FormattableString;
 
 namespace Wav2Pos.Neural.Site;
@@ -103,5 +104,19 @@ internal sealed class SiteSetup
             [.. unmeasured.Where(IsHeard)],
             [.. placed.Where(row => !IsHeard(row))],
             UsesSourceAudio && isLive(rig.Positions.Length));
+    }
+
+    /// <summary>
+    /// A regression errs by degrees, so doubt widens the covariance. The odds are what then gives back the confidence.
+    /// </summary>
+    public Proposal ProposalOf(Point3 source, double confidence)
+    {
+        double errorMetres = 0.08 + (0.3 * (1 - confidence));
+        var covariance = Matrix3.Diagonal(errorMetres * errorMetres / 3);
+        return new Proposal(
+            rig.Bounds.Clamp(source + Shift - rig.Origin),
+            covariance,
+            Strength: 0,
+            Odds.FromProbability(Math.Min(0.999, confidence / Odds.OfHit(covariance))));
     }
 }

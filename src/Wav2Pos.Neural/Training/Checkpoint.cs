@@ -65,6 +65,7 @@ internal sealed record RunSettings(Schedule Schedule, int Seed, string Task)
         $"{Schedule.WarmUpSteps} warm-up steps",
         $"gradients clipped at {Schedule.MaxGradientNorm}",
         $"second beta {Schedule.Beta2}",
+        $"the rate's decay {Schedule.Decay}",
         $"the settings '{Task}'",
     }.Select(FormattableString.Invariant);
 }

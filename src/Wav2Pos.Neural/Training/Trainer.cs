@@ -43,7 +43,9 @@ internal sealed class Trainer<TBatch>
 
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>A CSV file with the columns of <see cref="TrainingLog.Rows"/>.</summary>
+    /// <summary>
+    /// A CSV file with the columns of <see cref="TrainingLog.Rows"/>. Its learning curves go beside it, as SVG.
+    /// </summary>
     public string? LogPath { get; init; }
 
     /// <summary>Steps from one validation and row of the log to the next. Null gives 20 rows.</summary>
@@ -52,12 +54,14 @@ internal sealed class Trainer<TBatch>
     /// <summary>Told of each new row of the log.</summary>
     public Action<IReadOnlyDictionary<string, double>>? Logged { get; init; }
 
+    private string? PlotPath => Path.ChangeExtension(LogPath, ".svg");
+
     /// <summary>Trains to the end of the schedule, and returns the log's last row.</summary>
     /// <exception cref="OperationCanceledException">Thrown after the checkpoint is saved.</exception>
     public IReadOnlyDictionary<string, double> Run(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         Schedule.Check();
-        OutputGuard.Check([CheckpointPath, LogPath], inputs: []);
+        OutputGuard.Check([CheckpointPath, LogPath, PlotPath], inputs: []);
         if (Device is not null)
         {
             Network.to(Device);
@@ -144,6 +148,7 @@ internal sealed class Trainer<TBatch>
         if (LogPath is not null && log.Rows.Count > 0)
         {
             log.SaveCsv(LogPath);
+            log.SavePlot(PlotPath!);
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Wav2Pos.Files;
+using Wav2Pos.Plotting;
 
 namespace Wav2Pos.Neural.Training;
 
@@ -65,6 +66,18 @@ internal sealed class TrainingLog
         }
 
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(csv.ToString())));
+    }
+
+    /// <summary>Plots the loss and each of the validation's metrics against the step, as SVG.</summary>
+    public void SavePlot(string path)
+    {
+        string[] columns = [.. Rows.SelectMany(row => row.Keys).Distinct()
+            .Except(["step", "seconds", "learning_rate", "gradient_norm", "data_wait"])];
+        Chart.SavePanels(path, [.. columns.Select(column => new Chart(
+            column == "loss" ? "Training" : "Validation",
+            "step",
+            column,
+            [new Curve("", Rows.Select(row => (row["step"], row.GetValueOrDefault(column, double.NaN))))]))]);
     }
 
     internal sealed record Totals(

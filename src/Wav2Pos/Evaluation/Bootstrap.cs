@@ -26,9 +26,11 @@ internal static class Bootstrap
                from block in take.GroupBy(at => scored.Length >= EnoughTakes ? 0 : Math.Floor(at.Seconds / BlockSeconds))
                select (block.Sum(at => at.Value), block.Count()),
         ];
-        static double MeanOf((double Sum, int Count)[] drawn) => drawn.Sum(block => block.Sum) / drawn.Sum(block => (double)block.Count);
+        static double MeanOf((double Sum, int Count)[] drawn) =>
+            drawn.Sum(block => block.Sum) / drawn.Sum(block => (double)block.Count);
         var random = new Random(1);
-        double[] means = [.. Enumerable.Range(0, blocks.Length >= EnoughBlocks ? Resamples : 0).Select(_ => MeanOf(random.GetItems(blocks, blocks.Length)))];
+        double[] means = [.. Enumerable.Range(0, blocks.Length >= EnoughBlocks ? Resamples : 0)
+            .Select(_ => MeanOf(random.GetItems(blocks, blocks.Length)))];
         return new Estimate(MeanOf(blocks), Statistics.Quantile(means, 0.025), Statistics.Quantile(means, 0.975));
     }
 }

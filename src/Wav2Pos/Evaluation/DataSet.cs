@@ -50,7 +50,8 @@ public sealed class DataSet : IReadOnlyList<LabelledTake>
 
         return patterns.FirstOrDefault(pattern => !takes.Any(take => Fits(pattern, take))) is { } unused
             ? throw new InputException(
-                $"{Name} has no take called {unused}. Its own include {string.Join(", ", takes.Take(8).Select(take => take.Name))}.")
+                $"{Name} has no take called {unused}. "
+                + $"Its own include {string.Join(", ", takes.Take(8).Select(take => take.Name))}.")
             : new DataSet(Name, takes.Where(take => patterns.Any(pattern => Fits(pattern, take))));
     }
 

@@ -1,6 +1,8 @@
 namespace Wav2Pos.Evaluation;
 
-/// <summary>What a method is given besides the audio of the microphones whose positions it knows: the paper's four setups.</summary>
+/// <summary>
+/// What a method is given besides the audio of the microphones whose positions it knows: the paper's four setups.
+/// </summary>
 [Flags]
 public enum Setup
 {
@@ -42,5 +44,6 @@ public sealed record EvaluationOptions
     public LocatorOptions Locator { get; init; } = new();
 
     /// <summary>The paper's name for <see cref="Setup"/>.</summary>
-    internal string SetupName => (Setup.HasFlag(Setup.UnknownMicrophones) ? "2" : "1") + (Setup.HasFlag(Setup.SourceAudio) ? "b" : "a");
+    internal string SetupName =>
+        (Setup.HasFlag(Setup.UnknownMicrophones) ? "2" : "1") + (Setup.HasFlag(Setup.SourceAudio) ? "b" : "a");
 }

@@ -28,7 +28,9 @@ public static class Evaluator
         return (Summarise([.. outcomes.SelectMany(trials => trials)]), [.. outcomes.Select(Summarise)]);
     }
 
-    /// <summary>Throws <see cref="InputException"/> if a take cannot give what the options ask for, before any long work.</summary>
+    /// <summary>
+    /// Throws <see cref="InputException"/> if a take cannot give what the options ask for, before any long work.
+    /// </summary>
     public static void Check(IReadOnlyList<LabelledTake> takes, EvaluationOptions options)
     {
         options.Locator.Validate();
@@ -46,7 +48,8 @@ public static class Evaluator
     {
         Point3 Scored(Point3 position) => horizontal ? position with { Z = 0 } : position;
         return new TrackScore(
-            track.Select(row => row with { Position = Scored(row.Position) }), truth.Select(row => row with { Position = Scored(row.Position) }));
+            track.Select(row => row with { Position = Scored(row.Position) }),
+            truth.Select(row => row with { Position = Scored(row.Position) }));
     }
 
     private static Outcome Locate(Trial trial, LocationMethod method, EvaluationOptions options, CancellationToken cancellation)
@@ -59,7 +62,8 @@ public static class Evaluator
         };
         using Recording audio = take.OpenAudio();
         using Recording? emitted = options.Setup.HasFlag(Setup.SourceAudio) ? take.OpenSourceAudio() : null;
-        IEnumerable<TrackPoint> track = new Locator(take.Microphones, method, conditions).Locate(audio, emitted, null, cancellation);
+        IEnumerable<TrackPoint> track = new Locator(take.Microphones, method, conditions)
+            .Locate(audio, emitted, null, cancellation);
         return new Outcome(Score(track, take.Truth, options.Horizontal), []);
     }
 

@@ -41,7 +41,8 @@ internal sealed class Identities
 
             foreach (TrackPoint row in sources.Length > 0 ? rows : [])
             {
-                rowsOnLessOff[row.Source] = rowsOnLessOff.GetValueOrDefault(row.Source) + (pairedRows.Contains(row.Source) ? 1 : -1);
+                rowsOnLessOff[row.Source] =
+                    rowsOnLessOff.GetValueOrDefault(row.Source) + (pairedRows.Contains(row.Source) ? 1 : -1);
             }
         }
 

@@ -13,7 +13,8 @@ public sealed class LabelledTake
     private readonly Func<Recording>? openSourceAudio;
 
     internal LabelledTake(
-        string name, MicrophoneArray microphones, Func<IReadOnlyList<TruthPoint>> truth, Func<Recording> audio, Func<Recording>? sourceAudio)
+        string name, MicrophoneArray microphones, Func<IReadOnlyList<TruthPoint>> truth, Func<Recording> audio,
+        Func<Recording>? sourceAudio)
     {
         (Name, Microphones, this.truth, openAudio, openSourceAudio) = (name, microphones, new(truth), audio, sourceAudio);
         path = new(() => new TruthPath(Truth.Where(row => row.Source == Truth[0].Source)));
@@ -40,10 +41,10 @@ public sealed class LabelledTake
     /// <summary>Opens the emitted signal, on the same clock, or gives null. The caller disposes it.</summary>
     public Recording? OpenSourceAudio() => openSourceAudio?.Invoke();
 
-    internal static LabelledTake FromScene(string name, Scene scene) => new(
+    internal static LabelledTake FromScene(string name, Scene scene, IReadOnlyList<TruthPoint>? truth = null) => new(
         name,
         scene.Microphones,
-        () => scene.Truth,
+        () => truth ?? scene.Truth,
         () => Recording.FromSamples(scene.Audio, Acoustics.SampleRate),
         scene.SourceAudio is null ? null : () => Recording.FromSamples([scene.SourceAudio], Acoustics.SampleRate))
     {

@@ -20,7 +20,9 @@ public sealed record ScoreSummary
     /// <summary>The share of instants that the track has no row for.</summary>
     public required double Missed { get; init; }
 
-    /// <summary>The sum of <see cref="TrackScore.IdentitySwitches"/>, or null where truth and track hold only one source.</summary>
+    /// <summary>
+    /// The sum of <see cref="TrackScore.IdentitySwitches"/>, or null where truth and track hold only one source.
+    /// </summary>
     public int? IdentitySwitches { get; init; }
 
     /// <summary>The sum of <see cref="TrackScore.FalseTracks"/>, or null likewise.</summary>
@@ -37,7 +39,8 @@ public sealed record ScoreSummary
     {
         double[] errors = [.. takes.SelectMany(take => take.ErrorsMetres)];
         Estimate MeanOf(Func<double, double> measure) => Bootstrap.Mean(
-            takes.Select(take => take.Matches.Zip(take.ErrorsMetres, (match, error) => (match.Truth.TimeSeconds, measure(error)))));
+            takes.Select(take =>
+                take.Matches.Zip(take.ErrorsMetres, (match, error) => (match.Truth.TimeSeconds, measure(error)))));
         bool hasSeveral = takes.Any(take => take.HasSeveralSources);
         return new ScoreSummary
         {

@@ -19,18 +19,23 @@ public sealed class TrackScore
     {
         TruthPoint[] instants = [.. truth];
         int sources = instants.DistinctBy(instant => instant.Source).Count();
-        TrackPoint[][] frames = [.. track.GroupBy(row => row.TimeSeconds).OrderBy(rows => rows.Key).Select(rows => rows.ToArray())];
+        TrackPoint[][] frames =
+            [.. track.GroupBy(row => row.TimeSeconds).OrderBy(rows => rows.Key).Select(rows => rows.ToArray())];
         HasSeveralSources = sources > 1 || frames.SelectMany(rows => rows).DistinctBy(row => row.Source).Skip(1).Any();
         identities = new(() => new Identities(frames, instants));
         double[] times = [.. frames.Select(rows => rows[0].TimeSeconds)];
         Matches = [.. instants.Where(instant => instant.Active).Select(instant =>
         {
             int after = Array.BinarySearch(times, instant.TimeSeconds) is var place && place < 0 ? ~place : place;
-            double Gap(int frame) => frame >= 0 && frame < times.Length ? Math.Abs(times[frame] - instant.TimeSeconds) : double.PositiveInfinity;
+            double Gap(int frame) =>
+                frame >= 0 && frame < times.Length ? Math.Abs(times[frame] - instant.TimeSeconds) : double.PositiveInfinity;
             int nearest = Gap(after - 1) <= Gap(after) ? after - 1 : after;
-            return (instant, Gap(nearest) <= ReachSeconds ? frames[nearest].Take(sources).MinBy(row => row.Position.DistanceTo(instant.Position)) : (TrackPoint?)null);
+            return (instant, Gap(nearest) <= ReachSeconds
+                ? frames[nearest].Take(sources).MinBy(row => row.Position.DistanceTo(instant.Position))
+                : (TrackPoint?)null);
         })];
-        ErrorsMetres = [.. Matches.Select(match => Math.Min(CutMetres, match.Row?.Position.DistanceTo(match.Truth.Position) ?? CutMetres))];
+        ErrorsMetres =
+            [.. Matches.Select(match => Math.Min(CutMetres, match.Row?.Position.DistanceTo(match.Truth.Position) ?? CutMetres))];
     }
 
     /// <summary>One for each active row of the truth, in its order.</summary>

@@ -1,4 +1,5 @@
 using Wav2Pos.Audio;
+using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 using Wav2Pos.Simulation;
 
@@ -20,7 +21,8 @@ internal sealed record Trial(LabelledTake Given, IReadOnlyList<Point3?> Withheld
             { KnownMicrophones: int count } when count < 1 || count > measured =>
                 $"{take.Name} has {measured} microphones with a position, so {count} cannot be chosen. Give at most {measured}.",
             _ when options.Setup.HasFlag(Setup.SourceAudio) && !take.HasSourceAudio =>
-                $"Setup {options.SetupName} needs the emitted signal, and {take.Name} has none. Add it as source.wav, or choose 1a or 2a.",
+                $"Setup {options.SetupName} needs the emitted signal, and {take.Name} has none. "
+                + "Add it as source.wav, or choose 1a or 2a.",
             _ when !take.Truth.Any(instant => instant.Active) =>
                 $"{take.Name} has no instant at which a source is active, so nothing can be scored. Check its truth.",
             _ => null,
@@ -33,7 +35,8 @@ internal sealed record Trial(LabelledTake Given, IReadOnlyList<Point3?> Withheld
 
     public static IEnumerable<Trial> Of(LabelledTake take, EvaluationOptions options)
     {
-        int[] measured = [.. Enumerable.Range(0, take.Microphones.Count).Where(channel => take.Microphones[channel].Position is not null)];
+        int[] measured =
+            [.. Enumerable.Range(0, take.Microphones.Count).Where(channel => take.Microphones[channel].Position is not null)];
         if (options.KnownMicrophones is not int count || count == take.Microphones.Count)
         {
             yield return new Trial(take, []);
@@ -54,20 +57,25 @@ internal sealed record Trial(LabelledTake Given, IReadOnlyList<Point3?> Withheld
             int[] known = [.. measured.Take(count).Order()];
             int[] heard = options.Setup.HasFlag(Setup.UnknownMicrophones) ? [.. Enumerable.Range(0, audio.Length)] : known;
             int start = (int)((long)length * stretch / stretches), end = (int)(length * (stretch + 1L) / stretches);
-            (double from, double to) = ((double)start / Acoustics.SampleRate, (double)end / Acoustics.SampleRate);
+
+            // The audio goes on beyond the scored instants, so that no frame that answers one sees the cut.
+            (int first, int last) = (Math.Max(0, start - Frame.Length), end + (3 * Frame.Hop));
+            static double Seconds(int samples) => (double)samples / Acoustics.SampleRate;
             TruthPoint[] truth = [.. take.Truth
-                .Where(row => (row.TimeSeconds >= from || start == 0) && (row.TimeSeconds < to || end == length))
-                .Select(row => row with { TimeSeconds = row.TimeSeconds - from })];
+                .Where(row =>
+                    (row.TimeSeconds >= Seconds(start) || start == 0) && (row.TimeSeconds < Seconds(end) || end == length))
+                .Select(row => row with { TimeSeconds = row.TimeSeconds - Seconds(first) })];
             Recording Cut(IEnumerable<float[]> channels) => Recording.FromSamples(
-                [.. channels.Select(samples => samples[Math.Min(start, samples.Length)..Math.Min(end, samples.Length)])], Acoustics.SampleRate);
+                [.. channels.Select(samples => samples[Math.Min(first, samples.Length)..Math.Min(last, samples.Length)])],
+                Acoustics.SampleRate);
             var microphones = new MicrophoneArray(
-                heard.Select(channel => known.Contains(channel) ? take.Microphones[channel] : take.Microphones[channel] with { Position = null }),
+                heard.Select(channel =>
+                    known.Contains(channel) ? take.Microphones[channel] : take.Microphones[channel] with { Position = null }),
                 take.Microphones.Origin);
+            Func<Recording>? openSource = emitted is null ? null : () => Cut(emitted);
+            Recording OpenAudio() => Cut(heard.Select(channel => audio[channel]));
             yield return new Trial(
-                new LabelledTake(take.Name, microphones, () => truth, () => Cut(heard.Select(channel => audio[channel])), emitted is null ? null : () => Cut(emitted))
-                {
-                    Room = take.Room,
-                },
+                new LabelledTake(take.Name, microphones, () => truth, OpenAudio, openSource) { Room = take.Room },
                 [.. heard.Select(channel => known.Contains(channel) ? null : take.Microphones[channel].Position)]);
         }
     }

@@ -18,7 +18,9 @@ internal readonly record struct Constraint(Point3 A, double B, double C)
 /// <summary>A position in closed form from the fewest facts that fix one.</summary>
 internal static class MinimalSolver
 {
-    /// <summary>Three constraints leave a line in (x, ρ), which meets the cone ρ = |x| at most twice. Flat arrays are no exception.</summary>
+    /// <summary>
+    /// Three constraints leave a line in (x, ρ), which meets the cone ρ = |x| at most twice. Flat arrays are no exception.
+    /// </summary>
     /// <returns>How many offsets from the reference were written: 0 to 2.</returns>
     public static int Solve(in Constraint p, in Constraint q, in Constraint r, Span<Point3> offsets)
     {
@@ -33,7 +35,8 @@ internal static class MinimalSolver
         // The line passes through the least-norm solution, along the null vector.
         Point3 weights = gram.Inverse() * new Point3(p.C, q.C, r.C);
         (Point3 x, double range) = (rows.Transposed() * weights, b.Dot(weights));
-        (Point3 along, double rangeAlong) = ((q.A.Cross(r.A) * p.B) + (r.A.Cross(p.A) * q.B) + (p.A.Cross(q.A) * r.B), -rows.Determinant);
+        (Point3 along, double rangeAlong) =
+            ((q.A.Cross(r.A) * p.B) + (r.A.Cross(p.A) * q.B) + (p.A.Cross(q.A) * r.B), -rows.Determinant);
         double square = along.Dot(along) - (rangeAlong * rangeAlong);
         double half = x.Dot(along) - (range * rangeAlong), constant = x.Dot(x) - (range * range);
 

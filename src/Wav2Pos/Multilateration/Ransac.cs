@@ -3,13 +3,17 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Multilateration;
 
-/// <summary>The position that most pairs' candidate delays agree on, however wrong the others are. One instance per thread.</summary>
+/// <summary>
+/// The position that most pairs' candidate delays agree on, however wrong the others are. One instance per thread.
+/// </summary>
 internal sealed class Ransac(Rig rig)
 {
     private const int Draws = 1000;
     private const int RefinementSteps = 6;
 
-    /// <summary>Residuals are truncated here: three standard deviations of a range difference between taped microphones.</summary>
+    /// <summary>
+    /// Residuals are truncated here: three standard deviations of a range difference between taped microphones.
+    /// </summary>
     private const double InlierMetres = 0.06;
 
     private readonly ChannelPair[] pairs = rig.Layout.Pairs;
@@ -81,7 +85,9 @@ internal sealed class Ransac(Rig rig)
             {
                 // The lesser of two draws favours the stronger peaks.
                 double metres = lags[Math.Min(random.Next(lags.Count), random.Next(lags.Count))] / rig.SamplesPerMetre;
-                (int other, double further) = pairs[pair].First == reference ? (pairs[pair].Second, -metres) : (pairs[pair].First, metres);
+                (int other, double further) = pairs[pair].First == reference
+                    ? (pairs[pair].Second, -metres)
+                    : (pairs[pair].First, metres);
                 set[found++] = other < rig.Positions.Length
                     ? Constraint.RangeDifference(rig.Positions[other] - origin, further)
                     : Constraint.Range(-further);

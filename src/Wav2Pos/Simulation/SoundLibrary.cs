@@ -86,6 +86,17 @@ public sealed class SoundLibrary
     /// <summary>The path or the kind of sound.</summary>
     public override string ToString() => name;
 
+    /// <summary>Stretches of signals that are already in memory. One that is too short repeats.</summary>
+    internal static SoundLibrary FromSignals(string name, IEnumerable<float[]> signals)
+    {
+        float[][] sounds = [.. signals.Select(signal => Levels.ToUnitPower([.. signal]))];
+        return new SoundLibrary(name, (random, count) =>
+        {
+            float[] sound = sounds[random.Next(sounds.Length)];
+            return [.. Enumerable.Range(random.Next(sound.Length), count).Select(sample => sound[sample % sound.Length])];
+        });
+    }
+
     /// <summary>Draws each sound from one of several libraries, with chances in proportion to the weights.</summary>
     internal static SoundLibrary Mix(params (SoundLibrary Library, double Weight)[] parts) =>
         new(string.Join(", ", parts.Select(part => part.Library)), (random, count) =>

@@ -5,7 +5,9 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Evaluation.Layouts;
 
-/// <summary>A take of LuViRA: "Track 1.wav" to "Track 11.wav" from the fixed microphones, and a twelfth from the loudspeaker.</summary>
+/// <summary>
+/// A take of LuViRA: "Track 1.wav" to "Track 11.wav" from the fixed microphones, and a twelfth from the loudspeaker.
+/// </summary>
 internal static partial class LuviraFolder
 {
     public const int MicrophoneCount = 11;
@@ -38,11 +40,13 @@ internal static partial class LuviraFolder
         int[] used = [.. all.Where(number => tracks.ContainsKey(number) && capture.Microphone(number) is not null)];
         if (used.Length < all.Length)
         {
-            warn?.Invoke($"{folder} lacks the audio or the position of microphone {string.Join(", ", all.Except(used))}, which is left out.");
+            warn?.Invoke(
+                $"{folder} has no audio or position for microphone {string.Join(", ", all.Except(used))}, which is left out.");
         }
 
         var microphones = new MicrophoneArray(
-            used.Select(number => new Microphone(MicrophoneArray.DefaultName(number - 1), capture.Microphone(number))), truthPath);
+            used.Select(number => new Microphone(MicrophoneArray.DefaultName(number - 1), capture.Microphone(number))),
+            truthPath);
         Func<Recording> audio = () => Recording.Open([.. used.Select(number => tracks[number])], new() { Warn = warn });
         Func<Recording>? source = tracks.TryGetValue(MicrophoneCount + 1, out string? emitted)
             ? () => Recording.Open(emitted, new() { Warn = warn })

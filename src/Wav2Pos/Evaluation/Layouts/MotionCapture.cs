@@ -3,7 +3,9 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Evaluation.Layouts;
 
-/// <summary>LuViRA's truth: either converted, with a position per object in metres, or raw, with one per marker in millimetres.</summary>
+/// <summary>
+/// LuViRA's truth: either converted, with a position per object in metres, or raw, with one per marker in millimetres.
+/// </summary>
 internal sealed class MotionCapture
 {
     private readonly string path;
@@ -17,8 +19,10 @@ internal sealed class MotionCapture
     public static MotionCapture Read(string path)
     {
         var file = TextFile.Read(path, TimedTable.MaxMegabytes);
-        static string[] Names(Row row) => [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
-        static bool IsHeader(Row row) => Names(row) is var names && names.Contains("time") && names.Intersect(["speakerx", "speaker1x"]).Any();
+        static string[] Names(Row row) =>
+            [.. row.Cells.Select(cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant())];
+        static bool IsHeader(Row row) =>
+            Names(row) is var names && names.Contains("time") && names.Intersect(["speakerx", "speaker1x"]).Any();
         foreach (char separator in "\t,;")
         {
             IEnumerable<Row> lines = RowSplitter.Split(file, separator);
@@ -27,7 +31,8 @@ internal sealed class MotionCapture
                 double Number(Row row, int column) =>
                     Cell.TryParse(row[column], out double value, out _) ? value
                     : Cell.IsMissing(row[column]) ? double.NaN
-                    : throw new InputException($"{path}, line {row.Line}: {Cell.Quote(row[column])} is not a number. Write NaN for a gap.");
+                    : throw new InputException(
+                        $"{path}, line {row.Line}: {Cell.Quote(row[column])} is not a number. Write NaN for a gap.");
 
                 string[] names = Names(header);
                 static bool IsUsed(string name) => name == "time" || name is [.., 'x' or 'y' or 'z'];
@@ -37,7 +42,8 @@ internal sealed class MotionCapture
         }
 
         throw new InputException(
-            $"{path} is not LuViRA's truth. It needs the columns time and speaker_x to speaker_z, or Time and 'speaker1 X' to 'speaker4 Z'.");
+            $"{path} is not LuViRA's truth. "
+            + "It needs the columns time and speaker_x to speaker_z, or Time and 'speaker1 X' to 'speaker4 Z'.");
     }
 
     /// <summary>A microphone stands still, so its place is the median over time. Null if it was never seen.</summary>
@@ -49,8 +55,10 @@ internal sealed class MotionCapture
     public IEnumerable<(double Seconds, Point3 Position)> Loudspeaker()
     {
         int time = Array.IndexOf(columns, "time");
-        Point3[][] markers = [.. (isRaw ? ["speaker1", "speaker2", "speaker3", "speaker4"] : (string[])["speaker"]).Select(Positions)];
-        (double Seconds, Point3[] Markers)[] seen = [.. rows.Select((row, index) => (row[time], markers.Select(marker => marker[index]).ToArray()))
+        Point3[][] markers =
+            [.. (isRaw ? ["speaker1", "speaker2", "speaker3", "speaker4"] : (string[])["speaker"]).Select(Positions)];
+        (double Seconds, Point3[] Markers)[] seen =
+            [.. rows.Select((row, index) => (row[time], markers.Select(marker => marker[index]).ToArray()))
             .Where(at => double.IsFinite(at.Item1) && at.Item2.All(marker => marker.IsFinite))];
         return seen.Length > 0
             ? seen.Select(at => (at.Seconds, isRaw ? FromMarkers(at.Markers) : at.Markers[0]))

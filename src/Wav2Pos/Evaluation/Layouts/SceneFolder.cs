@@ -5,7 +5,9 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Evaluation.Layouts;
 
-/// <summary>A folder with audio, mics.csv and truth.csv (or source.csv, for a source at rest); perhaps room.txt and source.wav.</summary>
+/// <summary>
+/// A folder with audio, mics.csv and truth.csv (or source.csv, for a source at rest); perhaps room.txt and source.wav.
+/// </summary>
 internal static class SceneFolder
 {
     /// <returns>Null if the folder is not meant as a scene.</returns>
@@ -51,9 +53,11 @@ internal static class SceneFolder
     private static Box ReadRoom(string path)
     {
         string text = TextFile.Read(path, maxMegabytes: 1).Text.Trim();
-        double[] sides = [.. text.Split('x', 'X', '×').Select(side => Cell.TryParse(side.Trim(), out double metres, out _) ? metres : 0)];
+        double[] sides =
+            [.. text.Split('x', 'X', '×').Select(side => Cell.TryParse(side.Trim(), out double metres, out _) ? metres : 0)];
         return sides is [> 0, > 0, > 0]
             ? Box.Room(sides[0], sides[1], sides[2])
-            : throw new InputException($"{path} holds {Cell.Quote(text)}. Write width, depth and height in metres, as in 7x8x2.5.");
+            : throw new InputException(
+                $"{path} holds {Cell.Quote(text)}. Write width, depth and height in metres, as in 7x8x2.5.");
     }
 }

@@ -20,11 +20,17 @@ internal sealed record TextTable(IReadOnlyList<string> Headings, IReadOnlyList<I
     {
         foreach (IReadOnlyList<string> cells in Rows.Prepend(Headings))
         {
-            writer.Write($"{string.Join(',', cells.Select(cell => Cell.IsNumber(cell) && !cell.Contains(',') ? cell : Cell.Escape(cell)))}\n");
+            writer.Write($"{string.Join(',', cells.Select(cell => IsPlainNumber(cell) ? cell : Cell.Escape(cell)))}\n");
         }
     }
 
+    /// <summary>As <see cref="Cell.Format(double)"/>, or empty for a figure that there is not.</summary>
+    public static string Number(double? value) => value is double known && double.IsFinite(known) ? Cell.Format(known) : "";
+
+    private static bool IsPlainNumber(string cell) => Cell.IsNumber(cell) && !cell.Contains(',');
+
     /// <summary>Users' names must not end a cell, or become a tag or a link.</summary>
     private static string Inert(string text) =>
-        string.Concat(Cell.Printable(text, MaxCellLength).Select(letter => letter is '|' or '<' or '[' or '\\' ? $"\\{letter}" : $"{letter}"));
+        string.Concat(Cell.Printable(text, MaxCellLength)
+            .Select(letter => letter is '|' or '<' or '[' or '\\' ? $"\\{letter}" : $"{letter}"));
 }

@@ -1,0 +1,102 @@
+using Wav2Pos.Delays;
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Neural.Baselines;
+using Wav2Pos.Neural.Site.Training;
+using Wav2Pos.Search;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Neural.Experiments;
+
+/// <summary>A method in the paper's tables.</summary>
+/// <param name="Name">As the tables call it.</param>
+/// <param name="Key">As files and jobs call it.</param>
+/// <param name="Prepare">Trains it, unless that has been done.</param>
+internal sealed record Contender(string Name, string Key, Func<Workshop, LocationMethod> Prepare)
+{
+    /// <summary>The name of its network in the workshop, if it is trained there.</summary>
+    public string? Model { get; init; }
+
+    public TrackingMode Mode { get; init; } = TrackingMode.Untracked;
+
+    public static Contender Multilat { get; } = new("Multilat", "multilat", _ => LocationMethod.Multilat());
+
+    public static Contender MultilatStar { get; } =
+        new("Multilat*", "multilat-ngcc", shop => LocationMethod.Multilat(shop.Ngcc())) { Model = Workshop.NgccName };
+
+    public static Contender DiNn { get; } = Of("DI-NN", "di-nn", Baseline.DiNn);
+
+    public static Contender Gnn { get; } = Of("GNN", "gnn", Baseline.Gnn);
+
+    public static Contender GnnMasked { get; } = Of("GNN-M", "gnn-masked", Baseline.Gnn, new Interval(5, 11));
+
+    public static Contender Wav2Pos { get; } = Of("wav2pos", "wav2pos", Unmasked, useNgcc: true);
+
+    public static Contender Wav2PosMasked { get; } = Of("wav2pos-M", "wav2pos-masked", recipe => recipe, useNgcc: true);
+
+    public static Contender Wav2PosMaskedGcc { get; } = Of("wav2pos-M on GCC-PHAT", "wav2pos-masked-gcc", recipe => recipe);
+
+    /// <summary>The paper's six rows, each of which adds to the one before.</summary>
+    public static Contender[] Ablation { get; } =
+    [
+        Of("wav2pos baseline", "ablation-baseline", recipe => Unmasked(WithoutDelays(recipe, pairwise: false, pooling: false))),
+        Of("+ pairwise encoding", "ablation-pairwise", recipe => Unmasked(WithoutDelays(recipe, pairwise: true, pooling: false))),
+        Of("+ random masking", "ablation-masking", recipe => WithoutDelays(recipe, pairwise: true, pooling: false)),
+        Of("+ max-pooling", "ablation-pooling", recipe => WithoutDelays(recipe, pairwise: true, pooling: true)),
+        Wav2PosMaskedGcc with { Name = "+ delay features (GCC-PHAT)" },
+        Wav2PosMasked with { Name = "+ delay features (NGCC-PHAT)" },
+    ];
+
+    /// <summary>The embedded general model, which has learnt nothing of these rooms or arrays here.</summary>
+    public static Contender Default { get; } = new("our default, untracked", "default", _ => Wav2PosModel.General());
+
+    public static Contender DefaultTracked { get; } = Default with
+    {
+        Name = "our default, tracked",
+        Key = "default-tracked",
+        Mode = TrackingMode.Tracked,
+    };
+
+    /// <summary>What a network that has learnt nothing would score.</summary>
+    public static Contender Guess { get; } = new("always the mean position", "guess", shop => new FixedGuess(shop.MeanSource));
+
+    public static Contender DiNnFor(int microphones) => Of("DI-NN per count", $"di-nn-{microphones}", Baseline.DiNn, microphones);
+
+    private static Contender Of(string name, string key, Baseline baseline, Interval? microphones = null) =>
+        new(name, key, shop => shop.Baseline(key, baseline, microphones)) { Model = key };
+
+    private static Contender Of(string name, string key, Func<SiteRecipe, SiteRecipe> vary, bool useNgcc = false) =>
+        new(name, key, shop => shop.Site(key, vary, useNgcc)) { Model = key };
+
+    private static SiteRecipe Unmasked(SiteRecipe recipe) => recipe with { Masking = Masking.Fixed };
+
+    /// <summary>The audio tokens are then all that it hears, so they span the whole frame at every scale.</summary>
+    private static SiteRecipe WithoutDelays(SiteRecipe recipe, bool pairwise, bool pooling) => recipe with
+    {
+        Autoencoder = recipe.Autoencoder with
+        {
+            PairwiseEncoding = pairwise,
+            GlobalFeature = pooling,
+            DelayFeatures = false,
+            AudioLength = Frame.Length,
+        },
+    };
+
+    private sealed class FixedGuess(Point3 position) : LocationMethod
+    {
+        internal override DelayModel? Delays => null;
+
+        internal override IFrameEstimator CreateEstimator(Rig rig, int sources) => new Estimator(rig.ToLocal(position));
+
+        private sealed class Estimator(Point3 position) : IFrameEstimator
+        {
+            public void Estimate(IReadOnlyList<Frame> frames)
+            {
+                foreach (Frame frame in frames)
+                {
+                    frame.Proposals.Add(new Proposal(position, Matrix3.Diagonal(1), Strength: 0));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Globalization;
+using System.Numerics.Tensors;
+using Wav2Pos.Audio;
+using Wav2Pos.Evaluation;
+using Wav2Pos.Frames;
+using Wav2Pos.Neural.Baselines;
+using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Site;
+using Wav2Pos.Neural.Site.Training;
+using Wav2Pos.Neural.Training;
+
+namespace Wav2Pos.Neural.Experiments;
+
+/// <summary>Does one job: prepares a contender in an arena, and measures all that the tables ask of it there.</summary>
+internal sealed class Examiner(
+    Contender contender, Arena arena, Workshop workshop, TrainingOptions options, CancellationToken cancellation)
+{
+    private readonly LocationMethod method = contender.Prepare(workshop);
+    private readonly ModelFile? file = contender.Model is null ? null
+        : ModelFile.Load(workshop.PathOf(contender.Model), [SiteNetwork.Kind, NgccPhat.Kind, .. BaselineNetwork.Kinds]);
+
+    private readonly Dictionary<string, ScoreSummary> scores = [];
+    private readonly Dictionary<string, Example[]> frames = [];
+
+    public JobResult Run(IReadOnlyList<Entry> entries)
+    {
+        Dictionary<string, Estimate> figures = [];
+        foreach ((int index, Entry entry) in entries.Index())
+        {
+            options.ProgressOf("Testing").Report((double)index / entries.Count);
+            figures[entry.Key] = Take(entry.Measure, entry.Condition);
+        }
+
+        return new JobResult(JobResult.CurrentVersion, figures, scores);
+    }
+
+    private static Estimate Hundredths(Estimate estimate) => new(100 * estimate.Value, 100 * estimate.Low, 100 * estimate.High);
+
+    private static Estimate Exactly(double value) => new(value, double.NaN, double.NaN);
+
+    /// <summary>The power of a signal's best multiple within an estimate of it, over that of the rest.</summary>
+    private static double SnrDb(ReadOnlySpan<float> estimate, ReadOnlySpan<float> signal)
+    {
+        double shared = Math.Pow(TensorPrimitives.CosineSimilarity(estimate, signal), 2);
+        return 10 * Math.Log10(shared / (1 - shared));
+    }
+
+    /// <summary>The mean of values from single frames, with an interval that respects their scenes and times.</summary>
+    private static Estimate MeanOver(Example[] examples, Func<int, IEnumerable<double>> values) => Bootstrap.Mean(
+        from clip in examples.Index().GroupBy(example => example.Item.Clip)
+        select from example in clip
+               from value in values(example.Index).Where(double.IsFinite)
+               select ((double)example.Item.Centre / Acoustics.SampleRate, value));
+
+    private Estimate Take(Measure measure, Condition condition) => measure switch
+    {
+        Measure.ErrorCentimetres => Hundredths(Score(condition).MeanMetres),
+        Measure.AccuracyPerCent => Hundredths(Score(condition).Accuracy),
+        Measure.MicrophoneErrorCentimetres =>
+            Hundredths(file is null ? Score(condition).MicrophoneMetres ?? Exactly(double.NaN) : MicrophoneError(condition)),
+        Measure.InputSnrDb or Measure.OutputSnrDb => Snr(condition, measure == Measure.OutputSnrDb),
+        Measure.FrameCpuMilliseconds => Exactly(FrameMilliseconds(condition)),
+        _ => Exactly(double.Parse(file?.Notes.GetValueOrDefault($"{measure}") ?? "NaN", CultureInfo.InvariantCulture)),
+    };
+
+    private ScoreSummary Score(Condition condition)
+    {
+        if (!scores.TryGetValue(condition.Key, out ScoreSummary? score))
+        {
+            EvaluationOptions given = condition.Options with
+            {
+                Locator = new LocatorOptions { Mode = contender.Mode, Threads = options.Threads },
+            };
+            score = Evaluator.Run(arena.Takes(condition.Test, cancellation), method, given, null, cancellation).All;
+            scores[condition.Key] = score;
+        }
+
+        return score;
+    }
+
+    /// <summary>
+    /// Over the first seconds of a take, from memory. It comes after a job's scores, so all code is compiled by then.
+    /// </summary>
+    private double FrameMilliseconds(Condition condition)
+    {
+        LabelledTake take = arena.Takes(condition.Test, cancellation)[0];
+        using Recording whole = take.OpenAudio();
+        float[][] audio = [.. whole.ReadToEnd().Select(samples => samples[..Math.Min(samples.Length, 128 * Frame.Hop)])];
+        using var start = Recording.FromSamples(audio, Acoustics.SampleRate);
+        var locator =
+            new Locator(take.Microphones, method, new LocatorOptions { Mode = contender.Mode, Bounds = take.Room, Threads = 1 });
+        double before = Pace.CpuSeconds;
+        _ = locator.Locate(start, null, null, cancellation).Count();
+        return 1000 * (Pace.CpuSeconds - before) * Frame.Hop / audio[0].Length;
+    }
+
+    /// <summary>As in the paper, from single frames, each with its own random choice of known microphones.</summary>
+    private Estimate MicrophoneError(Condition condition)
+    {
+        var random = new Random(1);
+        (Example[] examples, Mask[] masks, Prediction[] predictions) = Predict(condition, example =>
+        {
+            int[] rows = [.. Enumerable.Range(1, example.Clip.Microphones.Length)];
+            random.Shuffle(rows);
+            return new Mask(
+                rows[..condition.Microphones!.Value],
+                rows[condition.Microphones.Value..],
+                [],
+                condition.Setup.HasFlag(Setup.SourceAudio));
+        });
+        return MeanOver(examples, index => masks[index].Unmeasured.Zip(
+            predictions[index].Microphones, (row, found) => Math.Min(
+                TrackScore.CutMetres, found.DistanceTo(examples[index].Clip.Microphones[row - 1]))));
+    }
+
+    private Estimate Snr(Condition condition, bool ofOutput)
+    {
+        (Example[] examples, Mask[] masks, Prediction[] predictions) = Predict(condition, example =>
+            Mask.None(example.Clip.Microphones.Length));
+        return MeanOver(examples, index => masks[index].Complete.Select(row =>
+        {
+            int length = predictions[index].Audio!.Length / masks[index].Rows.Length;
+            (float[] noisy, float[] clean) = (new float[length], new float[length]);
+            examples[index].Cut(row, noisy, clean);
+            return SnrDb(ofOutput ? predictions[index].Audio.AsSpan(row * length, length) : noisy, clean);
+        }));
+    }
+
+    private (Example[] Examples, Mask[] Masks, Prediction[] Predictions) Predict(Condition condition, Func<Example, Mask> maskOf)
+    {
+        using var model = SiteModel.From(file!);
+        if (!frames.TryGetValue(condition.Test, out Example[]? examples))
+        {
+            frames[condition.Test] = examples = model.Prepare(
+                Examples.Align(arena.Frames(condition.Test, cancellation), model.Notes.ToArray()), workshop.Parallel);
+        }
+
+        Mask[] masks = [.. examples.Select(maskOf)];
+        return (examples, masks, model.Predict([.. examples.Zip(masks)], withAudio: true));
+    }
+}
