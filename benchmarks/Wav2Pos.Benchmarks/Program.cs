@@ -11,6 +11,9 @@ var root = new RootCommand("Measures the figures in the docs, on simulated scene
     Study.Command("arrays", "Accuracy and time by microphone count and array size.", 12, Conditions.Arrays),
     Study.Command("source-audio", "What knowing the emitted signal gains.", 32, Conditions.SourceAudio),
     Study.Command("talkers", "Fast talkers, talkers who take turns, and several at once.", 16, Talkers.Run),
+    Study.Command("check", "How often check finds each fault, and how often it blames the innocent.", 16, RigFaults.Run),
+    Study.Command("false-alarms", "How often check finds fault with a sound rig.", 64, RigFaults.FalseAlarms),
+    Study.Command("microphones", "How well unmeasured and rough microphones are found.", 16, UnmeasuredMicrophones.Run),
     WholeProcess.Command(),
     Stages.Command(),
 };

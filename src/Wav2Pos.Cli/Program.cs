@@ -11,6 +11,7 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
     new VersionOption(),
     DemoCommand.Create(),
     LocateCommand.Create(),
+    CheckCommand.Create(),
     SimulateCommand.Create(),
     TrainCommand.Create(),
     EvaluateCommand.Create(),

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Wav2Pos.Audio;
+using Wav2Pos.Calibration;
 using Wav2Pos.Cli.Options;
 using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Files;
@@ -22,6 +23,7 @@ internal sealed class LocateCommand
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core, up to 8]" };
     private readonly RigOptions rig;
     private readonly MethodOptions method;
+    private readonly CalibrationOptions calibration;
     private readonly ReportOptions report;
 
     private LocateCommand(Command command)
@@ -29,6 +31,7 @@ internal sealed class LocateCommand
         rig = new RigOptions(command);
         Array.ForEach<Option>([output, format, isStatic, noTrack, sources, sourceAudio], command.Add);
         report = new ReportOptions(command);
+        calibration = new CalibrationOptions(command);
         method = new MethodOptions(command);
         command.Add(threads);
     }
@@ -46,7 +49,7 @@ internal sealed class LocateCommand
         bool isLive = rig.IsStandardInput(parsed);
         (TrackFormat form, TrackingMode mode) = (ReadFormat(parsed), ReadMode(parsed, isLive));
         OutputGuard.Check(
-            [path, report.OutputPath(parsed)],
+            [path, report.OutputPath(parsed), calibration.OutputPath(parsed)],
             [.. rig.InputPaths(parsed), .. method.InputPaths(parsed), parsed.GetValue(sourceAudio), report.InputPath(parsed)]);
 
         // Ctrl+C is how live input usually ends, so there it completes the track. For a file it abandons the work.
@@ -54,8 +57,14 @@ internal sealed class LocateCommand
         using Take take = rig.Open(parsed, endOfInput: interrupt.Token);
         using Recording? emitted = parsed.GetValue(sourceAudio) is { } file ? Recording.Open(file, new() { Warn = Messages.Warn }) : null;
         LocatorOptions options = take.Options with { Mode = mode, Sources = parsed.GetValue(sources) ?? 1 };
-        var locator = new Locator(take.Microphones, method.Read(parsed), options with { Threads = parsed.GetValue(threads) ?? options.Threads });
+        options = options with { Threads = parsed.GetValue(threads) ?? options.Threads };
+        LocationMethod chosen = method.Read(parsed);
         PendingReport? page = report.Start(parsed, take, options);
+        string? emittedFile = emitted is { IsLive: false } ? parsed.GetValue(sourceAudio) : null;
+        FoundMicrophones? found = calibration.Find(
+            parsed, take, chosen, options, rig.Reopener(parsed, take), emittedFile, interrupt.Token);
+        page?.Report.ShowEstimated(found?.Microphones ?? take.Microphones, found?.UncertaintyMetres);
+        var locator = new Locator(found?.ForTracking ?? take.Microphones, chosen, options);
 
         // Rows on a terminal show the progress themselves.
         using ProgressBar? progress = path is not null || Console.IsOutputRedirected ? new ProgressBar("Locating") : null;
@@ -68,6 +77,11 @@ internal sealed class LocateCommand
         else
         {
             TrackFile.Write(path, track, form);
+        }
+
+        if (calibration.OutputPath(parsed) is { } table)
+        {
+            found!.Save(table);
         }
 
         page?.Save();

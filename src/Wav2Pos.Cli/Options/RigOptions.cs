@@ -89,7 +89,7 @@ internal sealed class RigOptions
                 ShowMapping(recording, microphones);
             }
 
-            return new Take(recording, microphones, box, z, speedOfSound);
+            return new Take(recording, microphones, box, z, speedOfSound) { Opening = options };
         }
         catch
         {
@@ -97,6 +97,10 @@ internal sealed class RigOptions
             throw;
         }
     }
+
+    /// <summary>What opens a take's audio again, without its warnings. Null for a pipe, which can be read only once.</summary>
+    public Func<Recording>? Reopener(ParseResult parsed, Take take) => IsStandardInput(parsed) || take.Recording.IsLive ? null
+        : () => Recording.Open(parsed.GetRequiredValue(audio), take.Opening with { Warn = null });
 
     private static Option<string> Text(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };

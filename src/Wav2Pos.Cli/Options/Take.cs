@@ -13,6 +13,9 @@ namespace Wav2Pos.Cli.Options;
 internal sealed record Take(Recording Recording, MicrophoneArray Microphones, Box? Bounds, double? Height, double SpeedOfSound)
     : IDisposable
 {
+    /// <summary>How <see cref="Recording"/> was opened.</summary>
+    public required RecordingOptions Opening { get; init; }
+
     public LocatorOptions Options => new() { Bounds = Bounds, Height = Height, SpeedOfSound = SpeedOfSound, Warn = Messages.Warn };
 
     public void Dispose() => Recording.Dispose();

@@ -52,8 +52,8 @@ public sealed class Recording : IDisposable
     /// <summary>The microphone of each channel, if <see cref="RecordingOptions.Microphones"/> was given.</summary>
     public MicrophoneArray? Microphones { get; }
 
-    /// <summary>Whether the audio comes through a pipe, perhaps as it is recorded.</summary>
-    internal bool IsLive { get; }
+    /// <summary>Whether the audio comes through a pipe, perhaps as it is recorded, and so cannot be opened again.</summary>
+    public bool IsLive { get; }
 
     /// <summary>Opens a WAV or FLAC file, or a folder of them.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);

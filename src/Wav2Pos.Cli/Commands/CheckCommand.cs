@@ -1,0 +1,64 @@
+using System.CommandLine;
+using Wav2Pos.Cli.Options;
+using Wav2Pos.Cli.Terminal;
+using Wav2Pos.Diagnosis;
+using Wav2Pos.Neural;
+
+namespace Wav2Pos.Cli.Commands;
+
+internal static class CheckCommand
+{
+    private const string Description = """
+        Tests a recording of one source against its microphone file: dead, clipped, duplicated, inverted and swapped channels,
+        wrong positions, clocks, and the speed of sound. Exits with 3 if it finds a problem.
+        Example: wav2pos check take.wav --mics mics.csv --room 6x4.5x2.8
+        """;
+
+    public static Command Create()
+    {
+        var command = new Command("check", Description);
+        var rig = new RigOptions(command);
+        var delays = new Option<string>("--delays")
+        {
+            HelpName = "NAME|FILE",
+            Description = "The delay scores to judge by: onset, gcc-phat, or a model file. [default: onset]",
+        };
+        command.Add(delays);
+        command.SetAction(parsed =>
+        {
+            RigReport report = Check(rig, parsed, parsed.GetValue(delays) ?? "onset");
+            StandardOutput.Write(writer => Write(writer, report));
+            return report.Findings.Count > 0 ? ExitCode.ProblemFound : ExitCode.Success;
+        });
+        return command;
+    }
+
+    private static RigReport Check(RigOptions rig, ParseResult parsed, string delays)
+    {
+        // Ctrl+C ends live input, and what has come so far is checked.
+        using var interrupt = new Interrupt();
+        using Take take = rig.Open(parsed, endOfInput: interrupt.Token);
+        using var progress = new ProgressBar("Checking");
+        return new RigChecker(take.Microphones, Wav2PosModel.LoadDelays(delays), take.Options)
+            .Check(take.Recording, progress, rig.IsStandardInput(parsed) ? default : interrupt.Token);
+    }
+
+    private static void Write(TextWriter writer, RigReport report)
+    {
+        foreach (Finding finding in report.Findings)
+        {
+            writer.WriteLine($"Problem: {finding.Problem}");
+            writer.WriteLine($"  {finding.Advice}");
+        }
+
+        foreach (string untested in report.Untested)
+        {
+            writer.WriteLine($"Not tested: {untested}");
+        }
+
+        if (report.Findings.Count == 0)
+        {
+            writer.WriteLine(report.Untested.Count == 0 ? "No problem found." : "No problem found in what could be tested.");
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using Wav2Pos.Evaluation;
+using Wav2Pos.Geometry;
+
+namespace Wav2Pos.Calibration;
+
+/// <summary>A rig and a track, and how well the delays that they predict agree with the evidence.</summary>
+internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Point3[] sources)
+{
+    private double[][]? agreement;
+
+    public Evidence Evidence => evidence;
+
+    public RigModel Model => model;
+
+    /// <summary>[frame]: the source by the tracker.</summary>
+    public Point3[] Track => track;
+
+    /// <summary>[frame]: the source after adjustment, which stays near <see cref="Track"/>.</summary>
+    public Point3[] Sources => sources;
+
+    /// <summary>[channel]: the root of the trace of the position's covariance, once adjusted.</summary>
+    public double[] ErrorsMetres { get; init; } = [];
+
+    /// <summary>The standard deviation of a free speed of sound, as a share of it, once adjusted.</summary>
+    public double SpeedError { get; init; }
+
+    /// <summary>[frame][channel]: the mean score of the channel's pairs at the predicted lags. 0 is chance.</summary>
+    public double[][] Agreement => agreement ??= [.. evidence.Frames.Select(AgreementOf)];
+
+    /// <summary>The median over the used channels of <see cref="Support"/>.</summary>
+    public double TypicalSupport => Tally.Median(model.Used.Select(Support));
+
+    /// <summary>The sum of all channels' <see cref="Support"/>.</summary>
+    public double Total => Agreement.Average(frame => frame.Sum());
+
+    /// <summary>Whether the source stays within a step of one place for most of the frames.</summary>
+    public bool IsAtRest
+    {
+        get
+        {
+            double Middle(int axis) => Tally.Median(track.Select(place => place[axis]));
+            return Statistics.Quantile(track.Select(new Point3(Middle(0), Middle(1), Middle(2)).DistanceTo), 0.7) < 0.15;
+        }
+    }
+
+    /// <summary>A channel's <see cref="Agreement"/> over all frames.</summary>
+    public double Support(int channel) => Agreement.Average(frame => frame[channel]);
+
+    /// <summary>How far <see cref="Total"/> lies above another fit's, and the standard error of that.</summary>
+    public (double Mean, double Error) GainOver(Fit other) =>
+        Tally.OverFrames(Agreement.Zip(other.Agreement, (mine, theirs) => mine.Sum() - theirs.Sum()));
+
+    /// <summary>The same track under another rig, not yet adjusted.</summary>
+    public Fit With(RigModel changed) => new(evidence, changed, track, sources);
+
+    /// <summary>The used channels that a channel is paired with.</summary>
+    public int[] PartnersOf(int channel) => [.. model.Used.Where(other => evidence.HasPair(channel, other))];
+
+    private double[] AgreementOf(ScoredFrame frame, int index)
+    {
+        int count = model.Channels.Count;
+        double[] arrivals = [.. Enumerable.Range(0, count).Select(channel => model.Arrival(channel, sources[index], frame))];
+        (double[] sums, int[] partners) = (new double[count], new int[count]);
+        foreach ((int first, int second, _, _) in evidence.Layout.Pairs)
+        {
+            if (model[first].IsUsed && model[second].IsUsed)
+            {
+                float score = evidence.Score(frame.Scores, first, second, arrivals[first] - arrivals[second]);
+                (sums[first], sums[second]) = (sums[first] + score, sums[second] + score);
+                (partners[first], partners[second]) = (partners[first] + 1, partners[second] + 1);
+            }
+        }
+
+        return [.. sums.Select((sum, channel) => sum / Math.Max(1, partners[channel]))];
+    }
+}
