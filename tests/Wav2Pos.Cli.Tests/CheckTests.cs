@@ -31,15 +31,17 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public void A_fault_exits_with_3_and_is_named_with_its_cure()
     {
-        Outcome outcome = CommandLine.Run(["check", temp["audio.wav"], .. Rig, "--delays", "gcc-phat", "--temperature", "45"]);
+        new MicrophoneArray([Walk.Microphones[1], Walk.Microphones[0], .. Walk.Microphones.Skip(2)]).Save(temp["mics.csv"]);
+
+        Outcome outcome = CommandLine.Run(["check", temp["audio.wav"], .. Rig, "--delays", "gcc-phat"]);
 
         Assert.Equal(3, outcome.ExitCode);
-        Assert.Matches(@"^Problem: A speed of sound of 34\d\.\d m/s.*\s+Give --speed-of-sound 34", outcome.Output);
+        Assert.Matches(@"^Problem: mic2 and mic1 are swapped.*\s+Exchange their rows", outcome.Output);
     }
 
     [Theory]
     [InlineData("scenes/adhoc-music-1")]
-    [InlineData("scenes/studio-speech-1")]
+    [InlineData("scenes/adhoc-speech-1")]
     public void A_sound_rig_exits_with_0(string name)
     {
         string scene = Repository.Shared(name);

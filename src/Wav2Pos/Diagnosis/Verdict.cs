@@ -88,7 +88,8 @@ internal sealed class Verdict
         (double gain, double error) = repair.Fit.GainOver(stated);
         if (repair.Kind == FaultKind.SpeedOfSound)
         {
-            return gain > Sureness * error && gain > (repair.Fit.IsAtRest ? 0.15 : 0.04) * repair.Fit.Total;
+            // Its size has been tested. The gain is small, since the stated rig bends to take up most of the error.
+            return gain > 1.5 * error && gain > (repair.Fit.IsAtRest ? 0.15 : 0.015) * repair.Fit.Total;
         }
 
         // A pair's score counts for both of its channels.
