@@ -108,6 +108,6 @@ internal sealed class Verdict
             _ => share > 0.15 && kept < 0.65,
         };
         return isEnough && gain > Sureness * error
-            && repair.Channels.All(blamed => repair.Fit.Support(blamed) > 0.5 * repair.Fit.TypicalSupport);
+            && repair.Channels.Any(blamed => repair.Fit.Support(blamed) > 0.5 * repair.Fit.TypicalSupport);
     }
 }
