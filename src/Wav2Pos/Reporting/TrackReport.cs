@@ -63,14 +63,14 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
         }
     }
 
-    /// <summary>Shows the microphones that had no position where they were found, marked as estimated.</summary>
+    /// <summary>Shows microphones where they were found. Those with a new position are marked as estimated.</summary>
     /// <param name="completed">The same microphones in the same order, with the positions that were found.</param>
     /// <param name="uncertaintyMetres">A value or null for each microphone.</param>
     public void ShowEstimated(MicrophoneArray completed, IReadOnlyList<double?>? uncertaintyMetres = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(completed.Count, microphones.Count);
         ArgumentOutOfRangeException.ThrowIfNotEqual(uncertaintyMetres?.Count ?? completed.Count, completed.Count);
-        shown = [.. microphones.Select((given, index) => given.Position is null && completed[index].Position is not null
+        shown = [.. microphones.Select((given, index) => completed[index].Position is { } found && found != given.Position
             ? new ReportedMicrophone(completed[index], IsEstimated: true, uncertaintyMetres?[index])
             : new ReportedMicrophone(given))];
     }

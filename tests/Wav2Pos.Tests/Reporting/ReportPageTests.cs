@@ -95,17 +95,21 @@ public sealed class ReportPageTests(Chromium browser) : IClassFixture<Chromium>
     public async Task Names_and_warnings_stay_text_and_estimates_are_marked()
     {
         const string Name = "</script></title><b id=bold>&amp; \"å\" {{audio}} <!--";
-        Microphone[] given = [new(Name, Walk.Corners[0]), new("found", null), new("lost", null)];
+        Microphone[] given = [new(Name, Walk.Corners[0]), new("found", null), new("lost", null), new("rough", new(2, 2, 2))];
         var report = new TrackReport(Name, new MicrophoneArray(given));
         report.Warn(Name);
-        report.ShowEstimated(new MicrophoneArray([given[0], new("found", new(1, 2, 3)), given[2]]), [null, 0.05, null]);
+        Microphone[] found = [given[0], new("found", new(1, 2, 3)), given[2], new("rough", new(2.1, 2, 2))];
+        report.ShowEstimated(new MicrophoneArray(found), [null, 0.05, null, null]);
 
         await using ReportTab tab = await ReportTab.OpenAsync(browser, report);
         Assert.True(await tab.Get<bool>("document.getElementById('bold') === null"));
         Assert.Equal([Name, Name], [await tab.Text("h1"), await tab.Text("#warnings li")]);
         Assert.Equal($"{Name} · Wav2Pos", await tab.Page.GetTitleAsync());
         Assert.Equal(
-            [$"{Name}|0.200|0.200|2.500|given", "found|1.000|2.000|3.000|estimated, ± 5.0 cm", "lost||||unknown"],
+            [
+                $"{Name}|0.200|0.200|2.500|given", "found|1.000|2.000|3.000|estimated, ± 5.0 cm", "lost||||unknown",
+                "rough|2.100|2.000|2.000|estimated",
+            ],
             await tab.Get<string[]>(
                 "[...document.querySelectorAll('tbody tr')].map(row => [...row.cells].map(cell => cell.textContent).join('|'))"));
     }
