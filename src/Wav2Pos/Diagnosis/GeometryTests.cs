@@ -34,10 +34,11 @@ internal sealed class GeometryTests(
         Fit? fit = fitter is null ? null : UndoInversions(ref fitter, model, reachMetres);
         foreach ((int channel, Clock rough) in strays)
         {
-            Repair? exact = fit is not null && stated[channel].IsUsed ? TimeExactly(fitter!, fit, channel) : null;
-            Findings.Add(wording.OffClock(
-                channel, exact?.Fit.Model[channel].Clock ?? rough, exact is null
-                    ? Drifts(rough) : exact.Kind == FaultKind.Drift, isRough: exact is null));
+            // The onsets are good to a few steps of 8 ms, and the delay scores to a few samples.
+            Clock? exact = fit is not null && stated[channel].IsUsed ? TimeExactly(fitter!, fit, channel) : null;
+            double seconds = (double)(excerpt[^1].Start + excerpt[^1].Length - excerpt[0].Start) / Acoustics.SampleRate;
+            bool drifts = Math.Abs((exact ?? rough).DriftSamplesPerSecond) * seconds > (exact is null ? 600 : 8);
+            Findings.Add(wording.OffClock(channel, exact ?? rough, drifts, isRough: exact is null));
         }
 
         if (fit is not null)
@@ -46,16 +47,12 @@ internal sealed class GeometryTests(
         }
     }
 
-    /// <summary>The onsets are good to a few steps of 8 ms.</summary>
-    private bool Drifts(Clock rough) =>
-        Math.Abs(rough.At(excerpt[^1].MiddleSeconds) - rough.At(excerpt[0].MiddleSeconds)) > 0.03 * Acoustics.SampleRate;
-
-    private static Repair? TimeExactly(Fitter fitter, Fit others, int channel)
+    private static Clock? TimeExactly(Fitter fitter, Fit others, int channel)
     {
         Repair[] clocks = Repairs.OfClock(fitter, others, channel, new RangeProfiles(others, channel));
         (double gain, double error) = clocks[1].Fit.GainOver(clocks[0].Fit);
         Repair best = gain > Math.Max(3 * error, 0.5 * clocks[1].Fit.Support(channel)) ? clocks[1] : clocks[0];
-        return best.Fit.Support(channel) > 0.4 * best.Fit.TypicalSupport ? best : null;
+        return best.Fit.Support(channel) > 0.4 * best.Fit.TypicalSupport ? best.Fit.Model[channel].Clock : null;
     }
 
     private Fitter? Prepare(RigModel model, double reachMetres)
@@ -144,8 +141,7 @@ internal sealed class GeometryTests(
 
         if (fit.Model.Used.Where(channel => fit.Support(channel) < 0.3 * fit.TypicalSupport).ToArray() is [_, ..] weak)
         {
-            Untested.Add(
-                $"The position and exact timing of {wording.Names(weak)}: "
+            Untested.Add($"The position and exact timing of {wording.Names(weak)}: "
                 + "too little direct sound arrives there to confirm or correct them.");
         }
 

@@ -36,15 +36,16 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
     public static RigModel WithFreeSpeed(RigModel model) => model with { IsSpeedFree = true, TrackSlackMetres = 1 };
 
     /// <summary>The best offset for a channel that a fit does not use, and the best offset with drift.</summary>
-    public static Repair[] OfClock(Fitter fitter, Fit others, int channel, RangeProfiles profiles) =>
-    [
-        .. new[] { ClockFreedom.Offset, ClockFreedom.OffsetAndDrift }.Select(freedom => new Repair(
-            freedom == ClockFreedom.Offset ? FaultKind.Offset : FaultKind.Drift,
-            [channel],
-            fitter.Adjust(others.With(others.Model.With(
-                channel, others.Model[channel] with { Clock = profiles.FindClock(freedom),
-                    ClockFreedom = freedom, IsUsed = true }))))),
-    ];
+    public static Repair[] OfClock(Fitter fitter, Fit others, int channel, RangeProfiles profiles)
+    {
+        Repair Best(FaultKind kind, ClockFreedom freedom)
+        {
+            var timed = others.Model[channel] with { Clock = profiles.FindClock(freedom), ClockFreedom = freedom, IsUsed = true };
+            return new Repair(kind, [channel], fitter.Adjust(others.With(others.Model.With(channel, timed))));
+        }
+
+        return [Best(FaultKind.Offset, ClockFreedom.Offset), Best(FaultKind.Drift, ClockFreedom.OffsetAndDrift)];
+    }
 
     private IEnumerable<Repair> OfChannel(int channel)
     {

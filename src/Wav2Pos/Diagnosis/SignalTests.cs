@@ -31,8 +31,8 @@ internal static class SignalTests
         float[][] pieces = [.. excerpt.Select(stretch => stretch.Samples[channel])];
         long total = pieces.Sum(piece => (long)piece.Length), clipped = 0;
         float mean = pieces.Sum(piece => TensorPrimitives.Sum(piece)) / total;
-        foreach (float peak in new[] { pieces.Max(piece => TensorPrimitives.Max(piece)),
-            pieces.Min(piece => TensorPrimitives.Min(piece)) })
+        float[] peaks = [pieces.Max(piece => TensorPrimitives.Max(piece)), pieces.Min(piece => TensorPrimitives.Min(piece))];
+        foreach (float peak in peaks)
         {
             int[] counts = new int[Bins + 1];
             float scale = peak == mean ? 0 : Bins / (peak - mean);

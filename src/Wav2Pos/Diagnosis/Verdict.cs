@@ -51,27 +51,26 @@ internal sealed class Verdict
             return IsNeeded(simple) ? simple : null;
         }
 
-        if (ties.SelectMany(tie => tie.Channels).Distinct().Count() > 1)
+        if (ties.SelectMany(tie => tie.Channels).Distinct().Order().ToArray() is [_, _, ..] suspects)
         {
-            return best with { Kind = FaultKind.Inconsistent,
-                Channels = [.. ties.SelectMany(tie => tie.Channels).Distinct().Order()] };
+            return best with { Kind = FaultKind.Inconsistent, Channels = suspects };
         }
 
         Repair? clock = ties.Where(tie => tie.Kind is FaultKind.Offset or FaultKind.Drift).MinBy(tie => tie.Kind);
-        return clock is null ? best : ties.Any(tie => tie.Kind == FaultKind.Misplaced)
-            ? clock with { Kind = FaultKind.MisplacedOrOffset } : clock;
+        return clock is null ? best
+            : ties.Any(tie => tie.Kind == FaultKind.Misplaced) ? clock with { Kind = FaultKind.MisplacedOrOffset }
+            : clock;
     }
 
     /// <summary>[frame]: how much further from the source a repair makes a channel seem, in metres.</summary>
-    public static IEnumerable<double> Lengthening(RigModel before, Fit after, int channel) => after.Evidence.Frames.Zip(
-        after.Sources, (frame, source) =>
+    public static IEnumerable<double> Lengthening(RigModel before, Fit after, int channel) =>
+        after.Evidence.Frames.Zip(after.Sources, (frame, source) =>
             (after.Model.Arrival(channel, source, frame) - before.Arrival(channel, source, frame)) / before.SamplesPerMetre);
 
     private bool IsLarge(Repair repair) => repair.Kind switch
     {
-        FaultKind.SpeedOfSound =>
-            Math.Abs((repair.Fit.Model.SpeedOfSound / model.SpeedOfSound) - 1) > Math.Max(
-                LeastSpeedShare, Sureness * repair.Fit.SpeedError),
+        FaultKind.SpeedOfSound => Math.Abs((repair.Fit.Model.SpeedOfSound / model.SpeedOfSound) - 1)
+            > Math.Max(LeastSpeedShare, Sureness * repair.Fit.SpeedError),
         FaultKind.Swapped or FaultKind.Misplaced => Distance(repair) > LeastMetres,
         _ => Lengthening(model, repair.Fit, repair.Channels[0]).Max(Math.Abs) > LeastMetres,
     };

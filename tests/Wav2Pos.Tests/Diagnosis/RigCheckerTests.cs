@@ -93,6 +93,15 @@ public sealed class RigCheckerTests
     }
 
     [Fact]
+    public void A_drift_shows_between_the_ends_of_a_long_recording()
+    {
+        // The walk, 96 s of silence, and the walk again: by then 400 ppm is far past the delay scores' reach.
+        audio = [.. audio.Select(channel => (float[])[.. channel, .. new float[96 * sampleRate], .. channel])];
+        audio[4] = [.. audio[4].Where((_, n) => n % 2500 != 1250).Concat(new float[2000]).Take(audio[4].Length)];
+        Assert.InRange(NumberBefore(" ppm slow", Expect(FaultKind.Drift, 4)), 395, 405);
+    }
+
+    [Fact]
     public void A_better_speed_of_sound_is_given()
     {
         speedOfSound = 331;
