@@ -1,4 +1,5 @@
 using Wav2Pos.Audio;
+using Wav2Pos.Calibration;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Evaluation;
@@ -60,11 +61,27 @@ public static class Evaluator
             Bounds = options.Locator.Bounds ?? (options.UseRoom ? take.Room : null),
             Sources = options.Sources ?? Math.Max(1, take.Truth.DistinctBy(instant => instant.Source).Count()),
         };
-        using Recording audio = take.OpenAudio();
-        using Recording? emitted = options.Setup.HasFlag(Setup.SourceAudio) ? take.OpenSourceAudio() : null;
-        IEnumerable<TrackPoint> track = new Locator(take.Microphones, method, conditions)
-            .Locate(audio, emitted, null, cancellation);
-        return new Outcome(Score(track, take.Truth, options.Horizontal), []);
+        T Listen<T>(Func<Recording, Recording?, T> use)
+        {
+            using Recording audio = take.OpenAudio();
+            using Recording? emitted = options.Setup.HasFlag(Setup.SourceAudio) ? take.OpenSourceAudio() : null;
+            return use(audio, emitted);
+        }
+
+        var finder = new MicrophoneFinder(take.Microphones, method, conditions);
+        FoundMicrophones? found = finder.NeedsAudio
+            ? Listen((audio, emitted) => finder.Find(audio, emitted, null, cancellation))
+            : null;
+        var locator = new Locator(found?.ForTracking ?? take.Microphones, method, conditions);
+        TrackPoint[] track = Listen((audio, emitted) => locator.Locate(audio, emitted, null, cancellation).ToArray());
+        double[] microphoneErrors =
+        [
+            .. from withheld in trial.Withheld.Index()
+               where withheld.Item is not null
+               let metres = found!.Microphones[withheld.Index].Position?.DistanceTo(withheld.Item!.Value)
+               select Math.Min(TrackScore.CutMetres, metres ?? TrackScore.CutMetres),
+        ];
+        return new Outcome(Score(track, take.Truth, options.Horizontal), microphoneErrors);
     }
 
     private static ScoreSummary Summarise(Outcome[] trials) => ScoreSummary.Of([.. trials.Select(trial => trial.Track)]) with

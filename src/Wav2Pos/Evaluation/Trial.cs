@@ -23,6 +23,10 @@ internal sealed record Trial(LabelledTake Given, IReadOnlyList<Point3?> Withheld
             _ when options.Setup.HasFlag(Setup.SourceAudio) && !take.HasSourceAudio =>
                 $"Setup {options.SetupName} needs the emitted signal, and {take.Name} has none. "
                 + "Add it as source.wav, or choose 1a or 2a.",
+            _ when options.Setup.HasFlag(Setup.UnknownMicrophones)
+                && (options.KnownMicrophones ?? measured) == take.Microphones.Count =>
+                $"Setup {options.SetupName} needs microphones without a position, and all of {take.Name}'s have one. "
+                + $"Say how many keep theirs with --microphones, under {measured}.",
             _ when !take.Truth.Any(instant => instant.Active) =>
                 $"{take.Name} has no instant at which a source is active, so nothing can be scored. Check its truth.",
             _ => null,

@@ -75,6 +75,17 @@ public sealed class DataSetTests : IDisposable
     }
 
     [Fact]
+    public void A_withheld_microphone_is_scored_where_it_is_found_and_as_3_m_where_it_is_not()
+    {
+        var take = LabelledTake.FromScene("take", Scene);
+        var options = new EvaluationOptions { Setup = Setup.UnknownMicrophones, Locator = new LocatorOptions { Threads = 1 } };
+
+        Assert.InRange(Run(take, options with { KnownMicrophones = 10 }).MicrophoneMetres!.Value.Value, 1e-4, 0.5);
+        Assert.Equal(3, Run(take, options with { KnownMicrophones = 4 }).MicrophoneMetres!.Value.Value);
+        Refusal.Says(() => Run(take, options), "2a", "--microphones");
+    }
+
+    [Fact]
     public void What_cannot_be_scored_is_refused_with_the_cause()
     {
         Refusal.Says(() => DataSet.Open(folder.Path), folder.Path, "no scenes");
