@@ -94,12 +94,14 @@ internal sealed class SiteMethod(
         {
             TorchRuntime.UseThreads(1);
 
-            // A model without a confidence of its own cannot tell noise from a source.
+            // Only a model with a confidence of its own can tell noise from a source, and even it takes the start of the
+            // recording for an onset that reaches all microphones at once.
+            bool judgesNoise = model.Config.Autoencoder.SourceOutputs > 3;
             (Frame Frame, Mask Mask)[] heard =
             [
                 .. from frame in frames
                    let mask = setup.MaskOf(channel => frame.Levels[channel] > 0)
-                   where mask.Complete.Length > 1 && (frame.HasSharedSound || model.Config.Autoencoder.SourceOutputs > 3)
+                   where mask.Complete.Length > 1 && (frame.HasSharedSound || (judgesNoise && frame.Index > 0))
                    select (frame, mask),
             ];
             Prediction[] predictions = model.Predict([.. heard.Select(item => (ExampleOf(item.Frame), item.Mask))]);

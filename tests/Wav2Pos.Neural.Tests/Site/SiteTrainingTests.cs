@@ -1,0 +1,166 @@
+using TorchSharp;
+using Wav2Pos.Audio;
+using Wav2Pos.Delays;
+using Wav2Pos.Evaluation;
+using Wav2Pos.Geometry;
+using Wav2Pos.Neural.Delays;
+using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Site;
+using Wav2Pos.Neural.Site.Training;
+using Wav2Pos.Neural.Training;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Neural.Tests.Site;
+
+public sealed class SiteTrainingTests : TorchTest, IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    private static CancellationToken Token => TestContext.Current.CancellationToken;
+
+    private static SiteTraining Brief => new(SmallSite.Data(3)) { Delays = "gcc-phat", Steps = 4, BatchSize = 4 };
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void A_compact_model_learns_its_site_and_can_be_trained_further()
+    {
+        (Brief with { Data = SmallSite.Data(20), Steps = 120, BatchSize = 32 }).Run(folder["first"], SmallSite.OneThread, Token);
+        (Brief with { From = folder["first"], Delays = null, LearningRate = 1e-5 })
+            .Run(folder["second"], SmallSite.OneThread, Token);
+
+        // Always guessing the middle would be off by about 90 cm.
+        Assert.InRange(MeanError(Wav2PosModel.Load(folder["second"])), 0, 0.3);
+        Assert.Empty(Directory.GetFiles(folder.Path, "*.checkpoint"));
+    }
+
+    [Fact]
+    public void The_papers_preset_overfits_a_small_batch_and_leaves_ngcc_phat_alone()
+    {
+        Example[] examples = [.. Enumerable.Range(0, 4).Select(seed => Examples.Of(SmallSite.Scene(seed))[0])];
+        using var ngcc = new NgccPhat(new NgccPhatConfig(Channels: 2));
+        using SiteModel model = SiteRecipe.Paper.Create(new NgccModel(() => ngcc), examples, array: null);
+        var task = new SiteTask(model, SiteRecipe.Paper with { Masking = Masking.Fixed });
+        SiteBatch batch = task.MakeBatch(examples, new Random(1));
+        List<double> losses = [];
+
+        new Trainer<SiteBatch>
+        {
+            Network = model.Network,
+            Schedule = SiteRecipe.Paper.ScheduleFor(16),
+            MakeBatch = (_, _) => batch,
+            Loss = task.Loss,
+            Logged = row => losses.Add(row["loss"]),
+        }.Run(cancellation: Token);
+
+        Assert.InRange(losses[^1], 0, losses[0] / 5);
+        Assert.All(ngcc.state_dict(), entry =>
+            Assert.True(entry.Value.equal(model.Network.Ngcc!.state_dict()[entry.Key]).all().ToBoolean()));
+    }
+
+    [Fact]
+    public void An_interrupted_training_resumes_to_the_same_file()
+    {
+        using var stop = new CancellationTokenSource();
+        Brief.Run(folder["whole"], SmallSite.OneThread, Token);
+
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Brief.Run(folder["parts"], SmallSite.OneThread with { Logged = (_, _) => stop.Cancel() }, stop.Token));
+        Refusal.Says(() =>
+            (Brief with { Masking = Masking.Fixed }).Run(folder["parts"], SmallSite.OneThread, Token), "checkpoint");
+        Brief.Run(folder["parts"], SmallSite.OneThread, Token);
+
+        Assert.Equal(File.ReadAllBytes(folder["whole"]), File.ReadAllBytes(folder["parts"]));
+    }
+
+    [Fact]
+    public void Recorded_and_simulated_scenes_mix_on_the_array_of_the_recordings()
+    {
+        SmallSite.Scene(1).Save(folder["take"]);
+        TrainingData data = SmallSite.Data(
+            2) with
+        { Takes = DataSet.Open(folder["take"]), Simulation = SmallSite.Settings with { Microphones = null } };
+
+        (Brief with { Data = data, Masking = Masking.Fixed }).Run(folder["model"], SmallSite.OneThread, Token);
+
+        List<string> warnings = [];
+        var five = new MicrophoneArray(SmallSite.Positions[..5]);
+        new Locator(five, Wav2PosModel.Load(folder["model"]), new() { Warn = warnings.Add }).OpenStream(16000).Dispose();
+        Assert.Equal(SmallSite.Positions, SiteNotes.From(ModelFile.Load(folder["model"], SiteNetwork.Kind)).ToArray()!.Positions);
+        Assert.Contains(warnings, warning => warning.Contains("--masking random"));
+    }
+
+    [Fact]
+    public void The_ablation_switches_reach_the_file_and_microphones_may_differ_between_scenes()
+    {
+        TrainingData data = SmallSite.Data(
+            3) with
+        { Simulation = SmallSite.Settings with { Microphones = null, Layout = MicrophoneLayout.SixFaces } };
+
+        new SiteTraining(
+            data)
+        { Steps = 2, BatchSize = 4, PairwiseEncoding = false, GlobalFeature = false, DelayFeatures = false }
+            .Run(folder["model"], SmallSite.OneThread, Token);
+
+        using SiteModel model = SiteModel.From(ModelFile.Load(folder["model"], SiteNetwork.Kind));
+        Assert.True(model.Config is
+        {
+            Onset: null,
+            Autoencoder: { PairwiseEncoding: false, GlobalFeature: false, DelayFeatures: false }
+        });
+        Assert.Null(model.Notes.Microphones);
+    }
+
+    [Fact]
+    public void Ngcc_phat_learns_delays_that_the_search_can_use()
+    {
+        new NgccTraining(SmallSite.Data(6)) { Channels = 4, Steps = 60, BatchSize = 8, LearningRate = 0.02 }
+            .Run(folder["ngcc"], SmallSite.OneThread, Token);
+
+        Assert.InRange(MeanError(LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(folder["ngcc"]))), 0, 0.1);
+    }
+
+    [Fact]
+    public void The_authors_files_work_once_imported()
+    {
+        ModelImporter.Import(Repository.Shared("reference/ngcc-authors.pth"), folder["ngcc"]);
+        ModelImporter.Import(
+            Repository.Shared("reference/wav2pos-small.pth"), folder["site"],
+                new() { PositionMean = new(1, 2, 1), PositionDeviation = new(0.01, 0.01, 0.01) });
+
+        // The weights of this wav2pos are random, so all that is known of its answer is its scale.
+        Assert.InRange(MeanError(LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(folder["ngcc"])), scenes: 1), 0, 0.05);
+        Assert.InRange(
+            Locate(Wav2PosModel.Load(folder["site"]), SmallSite.Scene(1)).Position.DistanceTo(new(1, 2, 1)), 1e-6, 0.1);
+        Refusal.Says(() => Wav2PosModel.Load(folder["site"], DelayModel.GccPhat), "Leave out --delays");
+    }
+
+    [Fact]
+    public void Settings_that_cannot_work_are_refused_before_any_work()
+    {
+        void Refuses(SiteTraining training, string reason) =>
+            Refusal.Says(() => training.Run(folder["model"], SmallSite.OneThread, Token), reason);
+
+        Refuses(Brief with { Preset = SitePreset.Paper, Delays = null }, "train ngcc");
+        Refuses(Brief with { From = "luvira" }, "its own architecture");
+        Refuses(Brief with { From = "luvira", Delays = null }, "of another");
+        Refuses(Brief with { Steps = 0 }, "at least 1 step");
+        Refuses(Brief with { Data = SmallSite.Data(0) }, "nothing to train on");
+        Refuses(Brief with { Data = SmallSite.Data(int.MaxValue) }, "GB");
+        Refusal.Says(() => Brief.Run(folder["model"], new TrainingOptions { Device = "cuda:99" }, Token), "docs/training.md");
+        Assert.Empty(Directory.GetFiles(folder.Path));
+    }
+
+    private static double MeanError(LocationMethod method, int scenes = 6) =>
+        Enumerable.Range(1000, scenes).Select(SmallSite.Scene)
+        .Average(scene => Locate(method, scene).Position.DistanceTo(scene.PositionAt(1, 0)));
+
+    /// <summary>From a single frame.</summary>
+    private static TrackPoint Locate(LocationMethod method, Scene scene)
+    {
+        using var audio = Recording.FromSamples([.. scene.Audio.Select(channel => channel[..2048])], Acoustics.SampleRate);
+        var options = new LocatorOptions { Bounds = scene.Room, Mode = TrackingMode.Untracked, Threads = 1 };
+        return Assert.Single(new Locator(scene.Microphones, method, options).Locate(audio, cancellation: Token));
+    }
+}
