@@ -7,17 +7,21 @@ internal sealed record Outcome(int ExitCode, string Output, string Error);
 /// <summary>Runs the built command as a user does, in a process of its own.</summary>
 internal static class CommandLine
 {
-    public static Process Start(params string[] arguments) =>
-        Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Wav2Pos.Cli.dll"), .. arguments])
+    public static ProcessStartInfo Describe(params string[] arguments) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "Wav2Pos.Cli.dll"), .. arguments])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-        })!;
+        };
 
-    public static Outcome Run(params string[] arguments)
+    public static Process Start(params string[] arguments) => Process.Start(Describe(arguments))!;
+
+    public static Outcome Run(params string[] arguments) => Run(Describe(arguments));
+
+    public static Outcome Run(ProcessStartInfo start)
     {
-        using Process process = Start(arguments);
+        using Process process = Process.Start(start)!;
         process.StandardInput.Close();
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();

@@ -25,6 +25,7 @@ internal sealed class ProposalFeatures(Rig rig, int sources)
     public const float ScoreScale = 0.3f;
 
     private readonly AlignedAudio audio = new(rig);
+    private readonly ProposalLags lags = new(rig);
     private readonly double[] arrivals = new double[rig.ChannelCount];
     private readonly Point3[] away = new Point3[rig.ChannelCount];
     private readonly float[] bestScores = new float[rig.Layout.Pairs.Length];
@@ -42,6 +43,7 @@ internal sealed class ProposalFeatures(Rig rig, int sources)
     public void Write(Frame frame, Span<float> features)
     {
         audio.Prepare(frame);
+        lags.Compute(frame.Proposals);
         for (int pair = 0; pair < bestScores.Length; pair++)
         {
             bestScores[pair] = TensorPrimitives.Max<float>(frame.Scores.Row(pair));
@@ -93,7 +95,7 @@ internal sealed class ProposalFeatures(Rig rig, int sources)
         for (int pair = 0; pair < pairs.Length; pair++)
         {
             Span<float> row = delays.Slice(pair * DelayLength, DelayLength);
-            double lag = arrivals[pairs[pair].First] - arrivals[pairs[pair].Second], whole = Math.Floor(lag);
+            double lag = lags[rank, pair], whole = Math.Floor(lag);
             float later = (float)(lag - whole) * ScoreScale, earlier = ScoreScale - later;
             for (int tap = 0, place = rig.Layout.ZeroLag[pair] + (int)whole - Reach; tap < Window; tap++, place++)
             {
@@ -103,7 +105,7 @@ internal sealed class ProposalFeatures(Rig rig, int sources)
             row[Window] = (bestScores[pair] * ScoreScale) - row[Reach];
             row[Window + 1] = (float)(away[pairs[pair].First] - away[pairs[pair].Second]).Length - 1;
             row[Window + 2] = (Math.Min(pairs[pair].LagCount, 1200) / 400f) - 1;
-            row[Window + 3] = Pairs[pair].Second == 0 ? 1 : 0;
+            row[Window + 3] = lags.Overlap(rank, pair);
             context.CopyTo(row[(Window + 4)..]);
         }
     }

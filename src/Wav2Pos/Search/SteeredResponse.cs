@@ -4,13 +4,13 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Search;
 
-/// <summary>Delay scores, then the search; a proposal's odds come from its strength alone.</summary>
+/// <summary>Delay scores, then the search; the odds come from the pairs' agreement.</summary>
 internal sealed class SteeredResponse(DelayModel delays) : LocationMethod
 {
     internal override DelayModel Delays => delays;
 
     internal override IFrameEstimator CreateEstimator(Rig rig, int sources) =>
-        new Estimator(delays.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength), new PeakSearch(rig), delays.Scale, sources);
+        new Estimator(delays.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength), new(rig), new(rig, sources), sources);
 
     /// <summary>Gives proposals, strongest first, their odds: each competes with chance, and with those that no further source explains.</summary>
     internal static void Judge(List<Proposal> proposals, StrengthScale scale, int sources)
@@ -28,7 +28,7 @@ internal sealed class SteeredResponse(DelayModel delays) : LocationMethod
         }
     }
 
-    private sealed class Estimator(IDelayScorer scorer, PeakSearch search, StrengthScale scale, int sources) : IFrameEstimator
+    private sealed class Estimator(IDelayScorer scorer, PeakSearch search, Agreement agreement, int sources) : IFrameEstimator
     {
         public void Estimate(IReadOnlyList<Frame> frames)
         {
@@ -36,7 +36,7 @@ internal sealed class SteeredResponse(DelayModel delays) : LocationMethod
             foreach (Frame frame in frames)
             {
                 search.Find(frame.Scores, sources, frame.Proposals);
-                Judge(frame.Proposals, scale, sources);
+                agreement.Judge(frame.Scores, frame.Proposals);
             }
         }
     }

@@ -58,25 +58,29 @@ internal static class ProposalBank
             proposer.Estimate([frame]);
             float[] features = new float[frame.Proposals.Count * extractor.Length];
             extractor.Write(frame, features);
-            Point3[] truths = [.. Enumerable.Range(1, scene.SourceCount)
+            List<Point3> unclaimed = [.. Enumerable.Range(1, scene.SourceCount)
                 .Select(source => rig.Shape.Fold(rig.ToLocal(scene.PositionAt(source, (double)centre / Acoustics.SampleRate))))];
 
-            // Thinning by rank leaves the odds unbiased, since the network is told the rank.
-            foreach ((int rank, Proposal proposal) in frame.Proposals.Index().Where(entry => entry.Index < 1 + sources || random.Chance(0.4)))
+            foreach ((int rank, Proposal proposal) in frame.Proposals.Index())
             {
-                group.Examples.Add(Label(proposal, features.AsSpan(rank * extractor.Length, extractor.Length), truths, options.Height is not null));
+                ProposalExample example = Label(proposal, features.AsSpan(rank * extractor.Length, extractor.Length), unclaimed, rig);
+
+                // Thinning by rank leaves the odds unbiased, since the network is told the rank.
+                group.Examples.AddRange(rank < 1 + sources || random.Chance(0.4) ? [example] : []);
             }
         }
 
         return group;
     }
 
-    private static ProposalExample Label(Proposal proposal, ReadOnlySpan<float> features, Point3[] truths, bool hasHeight)
+    /// <summary>Only the strongest proposal at a source is right, or its neighbour would become a second track.</summary>
+    private static ProposalExample Label(Proposal proposal, ReadOnlySpan<float> features, List<Point3> unclaimed, Rig rig)
     {
         var half = new Half[features.Length];
         TensorPrimitives.ConvertToHalf(features, half);
-        Point3 offset = truths.MinBy(proposal.Position.DistanceTo) - proposal.Position;
-        Matrix3 free = Matrix3.Diagonal(1, 1, hasHeight ? 0 : 1), precision = free * proposal.Covariance.Inverse() * free;
-        return new ProposalExample(half, offset.Length < Odds.HitMetres || precision.Form(offset) < 12, offset, precision);
+        Point3 nearest = unclaimed.DefaultIfEmpty().MinBy(proposal.Position.DistanceTo), offset = nearest - proposal.Position;
+        Matrix3 free = Matrix3.Diagonal(1, 1, rig.Bounds.Size.Z > 0 ? 1 : 0), precision = free * proposal.Covariance.Inverse() * free;
+        bool isNear = offset.Length < Odds.HitMetres || precision.Form(offset) < 12;
+        return new ProposalExample(half, isNear && unclaimed.Remove(nearest), offset, precision);
     }
 }

@@ -1,0 +1,48 @@
+using Wav2Pos.Audio;
+using Wav2Pos.Evaluation;
+using Wav2Pos.Geometry;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.TestSupport;
+
+/// <summary>Small simulated scenes, and short ways to locate and score them.</summary>
+internal static class Scenes
+{
+    /// <summary>Dry and quiet enough for any method.</summary>
+    public static SceneSettings Easy { get; } = new()
+    {
+        Seconds = 2,
+        Room = Box.Room(6, 5, 3),
+        MicrophoneCount = 8,
+        T60Seconds = 0.15,
+        SnrDb = 35,
+        Directivity = 0,
+        PositionErrorMetres = 0,
+    };
+
+    public static Scene Make(SceneSettings settings, SyntheticSound sound = SyntheticSound.Speech, int seed = 1) =>
+        SceneSimulator.Simulate(settings, SoundLibrary.Synthetic(sound), seed);
+
+    /// <summary>Locates the scene's audio, or other audio from its microphones, within its room unless the options say otherwise.</summary>
+    public static TrackPoint[] Locate(this Scene scene, LocationMethod method, LocatorOptions? options = null, float[][]? audio = null)
+    {
+        using var recording = Recording.FromSamples(audio ?? scene.Audio, Acoustics.SampleRate);
+        options ??= new LocatorOptions();
+        return [.. new Locator(scene.Microphones, method, options with { Bounds = options.Bounds ?? scene.Room }).Locate(recording)];
+    }
+
+    public static double MeanError(this Scene scene, IEnumerable<TrackPoint> track) => new TrackScore(track, scene.Truth).MeanMetres;
+
+    public static float[][] Noise(int channels, int samples, int seed = 1)
+    {
+        var random = new Random(seed);
+        return [.. Enumerable.Range(0, channels).Select(_ => Enumerable.Range(0, samples).Select(_ => random.NextSingle() - 0.5f).ToArray())];
+    }
+
+    public static void AssertSame(IReadOnlyList<TrackPoint> expected, IReadOnlyList<TrackPoint> actual, double metres)
+    {
+        Assert.NotEmpty(expected);
+        Assert.Equal(expected.Select(row => (row.TimeSeconds, row.Source)), actual.Select(row => (row.TimeSeconds, row.Source)));
+        Assert.InRange(expected.Zip(actual).Max(rows => rows.First.Position.DistanceTo(rows.Second.Position)), 0, metres);
+    }
+}
