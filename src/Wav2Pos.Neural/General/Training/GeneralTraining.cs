@@ -23,7 +23,7 @@ public sealed record GeneralTraining(string SoundsFolder)
     public string? OnsetFrom { get; init; }
 
     /// <summary>Steps for wav2pos.</summary>
-    public int Steps { get; init; } = 20_000;
+    public int Steps { get; init; } = 16_000;
 
     /// <summary>How many rooms each network learns from. Each takes half a megabyte of memory.</summary>
     public int Rooms { get; init; } = 5000;
