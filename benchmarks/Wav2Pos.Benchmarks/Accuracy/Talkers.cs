@@ -24,6 +24,20 @@ internal static class Talkers
             double[] waits = [.. turns.SelectMany(trial => SecondsToFindAgain(mode(trial))).Order()];
             Table.Row(name, $"{waits.Length}", $"{waits.Count(wait => wait <= 0.5)}", $"{waits[waits.Length / 2]:0.00}");
         }
+
+        Table.Header("Talkers at once", "--sources", "MAE in cm", "live", "identity switches", "false tracks");
+        foreach ((int talkers, int sources) in ((int, int)[])[(1, 4), (2, 2), (2, 4), (3, 4)])
+        {
+            Trial[] trials = study.Over(
+                Usual with { SourceCount = talkers }, scene => Trial.Of(scene, study.Model, sources: sources), study.Speech);
+            Table.Row(
+                $"{talkers}",
+                $"{sources}",
+                Trial.Mean(trials, trial => trial.Tracked),
+                Trial.Mean(trials, trial => trial.Live),
+                $"{trials.Sum(trial => trial.Tracked.IdentitySwitches)}",
+                $"{trials.Sum(trial => trial.Tracked.FalseTracks)}");
+        }
     }
 
     /// <summary>For each change of talker, the time until the track is within 30 cm of the new one.</summary>

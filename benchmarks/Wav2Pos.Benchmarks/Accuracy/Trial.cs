@@ -8,7 +8,7 @@ using Wav2Pos.Tracking;
 namespace Wav2Pos.Benchmarks.Accuracy;
 
 /// <summary>One method on one scene, in each mode, from a single pass over the audio.</summary>
-internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live, IReadOnlyList<TrackPoint> Track)
+internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live)
 {
     public static Trial Of(Scene scene, LocationMethod method, bool knowsRoom = true, bool knowsSignal = false, int sources = 1)
     {
@@ -25,7 +25,7 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
         pipeline.Finish();
         Array.ForEach(modes, mode => mode.Builder.Finish(mode.Rows));
         TrackPoint[][] tracks = [.. modes.Select(mode => mode.Rows.Select(row => row with { Position = row.Position + rig.Origin }).ToArray())];
-        return new Trial(new(tracks[0], scene.Truth), new(tracks[1], scene.Truth), new(tracks[2], scene.Truth), tracks[1]);
+        return new Trial(new(tracks[0], scene.Truth), new(tracks[1], scene.Truth), new(tracks[2], scene.Truth));
     }
 
     public static string Mean(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode) =>
