@@ -28,6 +28,16 @@ public abstract class MethodContract(LocationMethod method)
     }
 
     [Fact]
+    public void Inverted_channels_do_not_move_a_still_source()
+    {
+        Scene scene = Scenes.Make(Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.3 });
+        var options = new LocatorOptions { Mode = TrackingMode.Static };
+        float[][] miswired = [.. scene.Audio.Select((channel, index) => index is 1 or 4 ? [.. channel.Select(x => -x)] : channel)];
+
+        Scenes.AssertSame(scene.Locate(method, options), scene.Locate(method, options, miswired), 1e-4);
+    }
+
+    [Fact]
     public void Order_and_origin_of_the_microphones_change_nothing()
     {
         Scene scene = Walk.Value;
@@ -84,7 +94,7 @@ public abstract class MethodContract(LocationMethod method)
     [InlineData(TrackingMode.Static)]
     public void Silence_and_independent_noise_give_no_rows(TrackingMode mode)
     {
-        float[][] audio = [.. Scenes.Noise(8, 40_000).Select(noise => (float[])[.. new float[8000], .. noise, .. new float[8000]])];
+        float[][] audio = [.. Scenes.Noise(8, 40_000).Select(noise => (float[])[.. noise[..20_000], .. new float[8000], .. noise[20_000..]])];
         List<string> warnings = [];
 
         Assert.Empty(Walk.Value.Locate(method, new() { Mode = mode, Warn = warnings.Add }, audio));

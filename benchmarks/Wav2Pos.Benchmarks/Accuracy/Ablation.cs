@@ -72,8 +72,6 @@ internal static class Ablation
         private readonly Dictionary<long, float[]> scores = [];
         private IDelayScorer? scorer;
 
-        internal override StrengthScale Scale => model.Scale;
-
         public void Score(IReadOnlyList<Frame> frames)
         {
             scorer!.Score([.. frames.Where(frame => !scores.ContainsKey(frame.Index))]);

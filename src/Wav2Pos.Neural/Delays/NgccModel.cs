@@ -11,8 +11,6 @@ internal sealed class NgccModel(Func<NgccPhat> network) : DelayModel
 {
     public NgccPhat Network => network();
 
-    internal override StrengthScale Scale => new(Chance: 5, LogOddsPerUnit: 1.5);
-
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
         new Scorer(network(), layout, channelCount, windowLength);
 

@@ -7,8 +7,6 @@ internal sealed class OnsetModel(Func<OnsetNetwork> network) : DelayModel
 {
     public OnsetNetwork Network => network();
 
-    internal override StrengthScale Scale => new(Chance: 5, LogOddsPerUnit: 1.5);
-
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
         new OnsetScorer(network(), layout, channelCount, windowLength);
 }

@@ -52,6 +52,13 @@ internal sealed class OnsetScorer : IDelayScorer
 
             lagFilter.Run(correlations, frame.Scores.Values);
             frame.Scores.Centre();
+            if (frame.InvertedScores is { } inverted)
+            {
+                // The weights depend on magnitudes alone, so an inverted channel only negates the correlations.
+                TensorPrimitives.Negate(correlations, correlations);
+                lagFilter.Run(correlations, inverted.Values);
+                inverted.Centre();
+            }
         }
     }
 

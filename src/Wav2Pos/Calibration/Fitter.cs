@@ -8,9 +8,8 @@ namespace Wav2Pos.Calibration;
 /// <summary>Fits hypotheses about a rig to one body of evidence.</summary>
 /// <param name="evidence">With at least one frame.</param>
 /// <param name="space">Where sources and microphones may be.</param>
-/// <param name="scale">That of the evidence's delay model.</param>
 /// <param name="cancellation">Stops the work.</param>
-internal sealed class Fitter(Evidence evidence, Space space, StrengthScale scale, CancellationToken cancellation)
+internal sealed class Fitter(Evidence evidence, Space space, CancellationToken cancellation)
 {
     /// <summary>How far from its predicted lag a peak is looked for in each step of an adjustment, in samples.</summary>
     private static readonly double[] Reaches = [4, 3, 2.5, 2, 1.5, 1.5];
@@ -73,6 +72,7 @@ internal sealed class Fitter(Evidence evidence, Space space, StrengthScale scale
         RigModel model, Rig rig, int[] channels, ScoredFrame[] frames, int blurSamples)
     {
         var search = new PeakSearch(rig);
+        var agreement = new Agreement(rig, sources: 1);
         var scores = new DelayScores(rig.Layout);
         foreach (ScoredFrame frame in frames)
         {
@@ -88,7 +88,7 @@ internal sealed class Fitter(Evidence evidence, Space space, StrengthScale scale
             List<Proposal> proposals = [];
             scores.Centre();
             search.Find(scores, sources: 1, proposals);
-            SteeredResponse.Judge(proposals, scale, sources: 1);
+            agreement.Judge(scores, proposals);
             yield return (frame, proposals);
         }
     }

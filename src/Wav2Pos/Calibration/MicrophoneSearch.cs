@@ -60,7 +60,7 @@ internal sealed class MicrophoneSearch
             return placements;
         }
 
-        var search = new MicrophoneSearch(new Fitter(evidence, space, delays.Scale, job.Cancellation));
+        var search = new MicrophoneSearch(new Fitter(evidence, space, job.Cancellation));
         Fit fit = refine ? search.Refine(stated) : search.fitter.Track(stated);
         if (fit.IsAtRest)
         {

@@ -12,8 +12,6 @@ public abstract class DelayModel
     /// <summary>Generalised cross-correlation with the phase transform. It needs no network.</summary>
     public static DelayModel GccPhat { get; } = new GccPhatModel();
 
-    internal abstract StrengthScale Scale { get; }
-
     internal abstract IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength);
 }
 
@@ -23,8 +21,3 @@ internal interface IDelayScorer
     /// <summary>Fills in the scores of frames that a <see cref="FrameAnalyser"/> has seen.</summary>
     void Score(IReadOnlyList<Frame> frames);
 }
-
-/// <summary>Turns the strength of a peak into odds, for methods that have no network to judge it.</summary>
-/// <param name="Chance">The strength at which a lone peak is as likely wrong as right.</param>
-/// <param name="LogOddsPerUnit">What each further unit of strength adds.</param>
-internal readonly record struct StrengthScale(double Chance, double LogOddsPerUnit);

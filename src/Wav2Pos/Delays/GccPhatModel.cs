@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
@@ -8,8 +9,6 @@ namespace Wav2Pos.Delays;
 /// <summary>GCC-PHAT over a frame's window, in units of its standard deviation for unrelated channels.</summary>
 internal sealed class GccPhatModel : DelayModel
 {
-    internal override StrengthScale Scale => new(Chance: 5.8, LogOddsPerUnit: 2);
-
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
         new Scorer(layout, channelCount, windowLength);
 
@@ -29,6 +28,10 @@ internal sealed class GccPhatModel : DelayModel
 
                 correlator.Correlate(phases, MathF.Sqrt(windowLength), frame.Scores.Values);
                 frame.Scores.Centre();
+                if (frame.InvertedScores is { } inverted)
+                {
+                    TensorPrimitives.Negate(frame.Scores.Values, inverted.Values);
+                }
             }
         }
 

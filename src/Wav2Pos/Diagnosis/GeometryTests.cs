@@ -74,7 +74,7 @@ internal sealed class GeometryTests(
             return null;
         }
 
-        return new Fitter(evidence, space, delays.Scale, cancellation);
+        return new Fitter(evidence, space, cancellation);
     }
 
     private Fit UndoInversions(ref Fitter fitter, RigModel model, double reachMetres)

@@ -52,6 +52,9 @@ internal sealed class Frame
 
     public DelayScores Scores { get; }
 
+    /// <summary>If wanted: the scores had one channel of each pair been inverted. A delay model may leave them at 0.</summary>
+    public DelayScores? InvertedScores { get; init; }
+
     /// <summary>Where the source may be, in the rig's coordinates.</summary>
     public List<Proposal> Proposals { get; } = [];
 

@@ -12,9 +12,9 @@ internal sealed class FramePipeline : IDisposable
     /// <summary>Enough frames to spread the fixed cost of calling a network.</summary>
     public const int BatchSize = 6;
 
-    private readonly Rig rig;
     private readonly Action<Frame> consume;
     private readonly Func<Worker> newWorker;
+    private readonly Func<Frame> newFrame;
     private readonly int batchSize;
     private readonly TaskFactory? pool;
     private readonly int mostRunning;
@@ -28,7 +28,8 @@ internal sealed class FramePipeline : IDisposable
     /// <summary>For live audio each frame is done at once, on the caller's thread.</summary>
     public FramePipeline(Rig rig, LocationMethod method, LocatorOptions options, Action<Frame> consume, bool isLive = false)
     {
-        (this.rig, this.consume) = (rig, consume);
+        this.consume = consume;
+        newFrame = () => new Frame(rig) { InvertedScores = options.Mode == TrackingMode.Static ? new(rig.Layout) : null };
         newWorker = () => new Worker(rig, method.CreateEstimator(rig, options.Sources));
         batchSize = isLive ? 1 : BatchSize;
         pool = isLive || options.Threads == 1 ? null
@@ -41,7 +42,7 @@ internal sealed class FramePipeline : IDisposable
     /// <summary>Does the slow first steps of loading and compiling now, so that live audio does not wait for them.</summary>
     public void WarmUp()
     {
-        var frame = new Frame(rig);
+        Frame frame = newFrame();
         Array.ForEach(frame.Samples, window => window[window.Length / 2] = 1);
         Estimate([frame]);
         spareFrames.Push(frame);
@@ -85,7 +86,7 @@ internal sealed class FramePipeline : IDisposable
 
     private void TakeFrame()
     {
-        Frame frame = spareFrames.TryPop(out Frame? spare) ? spare : new Frame(rig);
+        Frame frame = spareFrames.TryPop(out Frame? spare) ? spare : newFrame();
         framer.Take(frame);
         frame.IsSilent = silence.IsSilent(frame);
         batch.Add(frame);

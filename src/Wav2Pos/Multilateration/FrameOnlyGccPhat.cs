@@ -11,8 +11,6 @@ namespace Wav2Pos.Multilateration;
 /// </summary>
 internal sealed class FrameOnlyGccPhat : DelayModel
 {
-    internal override StrengthScale Scale => GccPhat.Scale;
-
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
         new Scorer(layout, channelCount, windowLength);
 

@@ -18,6 +18,7 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
     private const int MostBallots = 20_000;
 
     private readonly DelayScores total = new(rig.Layout);
+    private readonly DelayScores invertedTotal = new(rig.Layout);
     private readonly Dictionary<(int, int, int), (Point3 Sum, double Weight)> ballots = [];
     private double firstSeconds = double.NaN;
     private double lastSeconds;
@@ -33,6 +34,7 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
         lastSeconds = Frame.SecondsAt(frame.Index);
         firstSeconds = frameCount++ == 0 ? lastSeconds : firstSeconds;
         TensorPrimitives.Add(total.Values, frame.Scores.Values, total.Values);
+        TensorPrimitives.Add(invertedTotal.Values, frame.InvertedScores!.Values, invertedTotal.Values);
         foreach (Proposal proposal in frame.Proposals)
         {
             Point3 cube = proposal.Position / BallotMetres;
@@ -56,7 +58,9 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
         List<Proposal> peaks = [];
         if (hasScores)
         {
-            new PeakSearch(rig).Find(total, sources, peaks);
+            var search = new PeakSearch(rig);
+            search.Find(total, sources, peaks);
+            search.Find(Polarity.Mend(rig, total, invertedTotal, peaks[0]), sources, peaks);
         }
         else
         {
