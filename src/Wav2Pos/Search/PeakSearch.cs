@@ -59,7 +59,7 @@ internal sealed class PeakSearch
         // The ridges of a loud source would crowd a quiet one out of the beam, so each round removes the best one's delays.
         found.Clear();
         scores.Values.CopyTo(unexplained.Values, 0);
-        int perRound = Math.Max(3, ProposalsFor(rig) / sources);
+        int perRound = Math.Max(5, ProposalsFor(rig) / sources);
         for (int round = 0, first = 0; round < sources; round++, first = found.Count)
         {
             Descend(scores, found, first + perRound);

@@ -7,6 +7,9 @@ namespace Wav2Pos.Tracking;
 /// <summary>Each frame's own estimate. Several sources are numbered by their odds, afresh in each frame.</summary>
 internal sealed class FrameByFrame(int sources) : ITrackBuilder
 {
+    /// <summary>The odds are learned on pauses too, and are this much better while a source sounds.</summary>
+    private const double SoundingLogOdds = 0.45;
+
     /// <summary>
     /// The place with the least expected distance to a single source: the proposals' median, weighted by their chances.
     /// That is the best proposal when it is likelier than the rest together, and a hedge between them when it is not.
@@ -34,7 +37,7 @@ internal sealed class FrameByFrame(int sources) : ITrackBuilder
         double mass = Math.Max(1, proposals.Sum(proposal => proposal.Probability));
         double near = proposals.Where(proposal => proposal.Position.DistanceTo(median) < Odds.HitMetres)
             .Sum(proposal => proposal.Probability * Odds.OfHit(proposal.Covariance));
-        return new TrackPoint(Frame.SecondsAt(frame), 1, median, near / mass);
+        return new TrackPoint(Frame.SecondsAt(frame), 1, median, Odds.ToProbability(Odds.FromProbability(near / mass) + SoundingLogOdds));
     }
 
     public void Add(Frame frame, List<TrackPoint> rows)

@@ -15,10 +15,13 @@ namespace Wav2Pos.Tracking;
 internal readonly record struct Motion(Point3 Position, Point3 Velocity, Matrix3 Pp, Matrix3 Pv, Matrix3 Vv)
 {
     /// <summary>How long a velocity is remembered.</summary>
-    private static double MemorySeconds => Tune.V[0];
+    private const double MemorySeconds = 2.5;
+
+    /// <summary>How far from its centre a frame's sound typically lies.</summary>
+    private const double TimingSeconds = 0.04;
 
     /// <summary>The long-run variance of the velocity, in m²/s². Sources move less up and down.</summary>
-    private static Matrix3 Speeds => Matrix3.Diagonal(Tune.V[1] * Tune.V[1], Tune.V[1] * Tune.V[1], Tune.V[2] * Tune.V[2]);
+    private static readonly Matrix3 Speeds = Matrix3.Diagonal(0.6 * 0.6, 0.6 * 0.6, 0.22 * 0.22);
 
     /// <summary>The belief before any measurement: anywhere within metres of a place, at any usual speed.</summary>
     public static Motion Near(Point3 position) => new(position, default, Matrix3.Diagonal(100), default, Speeds);
@@ -43,8 +46,8 @@ internal readonly record struct Motion(Point3 Position, Point3 Velocity, Matrix3
             (Vv * (a * a)) + (Speeds * (1 - (a * a))));
     }
 
-    /// <summary>The covariance of a measurement about <see cref="Position"/>. A sound may lie anywhere in its frame, so speed adds to it.</summary>
-    public Matrix3 Spread(in Matrix3 measurementCovariance) => Pp + measurementCovariance + Matrix3.Outer(Velocity * Tune.V[11]);
+    /// <summary>The covariance of a measurement about <see cref="Position"/>. Speed adds to it.</summary>
+    public Matrix3 Spread(in Matrix3 measurementCovariance) => Pp + measurementCovariance + Matrix3.Outer(Velocity * TimingSeconds);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Motion Given(Point3 measured, in Matrix3 covariance)

@@ -11,10 +11,19 @@ namespace Wav2Pos.Tracking;
 /// </summary>
 internal sealed class PathBeam(int sources)
 {
+    // Gains and costs are in nats, and were chosen on simulated rooms. Frames overlap, so their evidence is weighted under 1.
+    private const double OddsWeight = 0.625, MostLogOdds = 3, DistanceWeight = 0.165, VaguenessWeight = 0.14;
+    private const double FirstSourceCost = 3, FurtherSourceCost = 9;
     private const double MostMahalanobisSquared = 30;
 
     /// <summary>Paths this far behind the best, in nats, are dropped.</summary>
     private const double Hopeless = 25;
+
+    /// <summary>What any sighting gains: less with several sources, where a weak path may be an echo of a strong one.</summary>
+    private readonly double sightingGain = sources == 1 ? 1.67 : 1.17;
+
+    /// <summary>With several sources a jump costs more than a new source, so that each keeps its number.</summary>
+    private readonly double jumpCost = sources == 1 ? 6.25 : 12;
 
     private readonly int width = sources == 1 ? 32 : 96;
     private readonly Dictionary<ulong, Step> bestSteps = [];
@@ -86,11 +95,11 @@ internal sealed class PathBeam(int sources)
         }
 
         int offset = last is null ? -1 : FitsOf(last, frame, proposals);
-        double start = last is null ? -Tune.V[7] - (source > 0 ? Tune.V[15] : 0) : -Tune.V[8] - (sources > 1 ? Tune.V[16] : 0);
+        double start = -(last is not null ? jumpCost : source == 0 ? FirstSourceCost : FurtherSourceCost);
         for (int rank = 0; rank < proposals.Count; rank++)
         {
             double fit = offset < 0 ? double.NegativeInfinity : fits[offset + rank];
-            double gain = (Tune.V[3] * Math.Min(proposals[rank].LogOdds, Tune.V[4])) + Tune.V[5] - (sources > 1 ? Tune.V[17] : 0);
+            double gain = (OddsWeight * Math.Min(proposals[rank].LogOdds, MostLogOdds)) + sightingGain;
             if ((taken & (1UL << rank)) == 0)
             {
                 Offer(others + Key(frame, rank), new Step(path, rank, start > fit, path.Score + gain + Math.Max(start, fit)));
@@ -111,7 +120,8 @@ internal sealed class PathBeam(int sources)
                 Matrix3 own = Sighting.CovarianceOf(proposal), spread = expected.Spread(own);
                 double distance = spread.Inverse().Form(proposal.Position - expected.Position);
                 double vagueness = Math.Log(spread.Determinant / own.Determinant);
-                fits.Add(distance > MostMahalanobisSquared ? double.NegativeInfinity : -0.5 * ((Tune.V[6] * distance) + (Tune.V[13] * vagueness)));
+                double cost = (DistanceWeight * distance) + (VaguenessWeight * vagueness);
+                fits.Add(distance > MostMahalanobisSquared ? double.NegativeInfinity : -cost);
             }
         }
 

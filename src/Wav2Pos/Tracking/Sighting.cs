@@ -7,6 +7,8 @@ namespace Wav2Pos.Tracking;
 /// <summary>A proposal that a path takes to be its source, linked to the one before. Paths share their common past.</summary>
 internal sealed class Sighting
 {
+    private const double LeastErrorMetres = 0.01;
+
     /// <param name="frame">The frame's index.</param>
     /// <param name="rank">The proposal's place in its frame.</param>
     /// <param name="proposal">What was seen.</param>
@@ -39,7 +41,7 @@ internal sealed class Sighting
 
     /// <summary>A doubtful proposal counts for less.</summary>
     public static Matrix3 CovarianceOf(in Proposal proposal) =>
-        ((proposal.Covariance * Tune.V[9]) + Matrix3.Diagonal(Tune.V[10] * Tune.V[10])) * (1 + (Tune.V[12] * (1 - proposal.Probability)));
+        (proposal.Covariance + Matrix3.Diagonal(LeastErrorMetres * LeastErrorMetres)) * (1.7 - (0.7 * proposal.Probability));
 
     public Motion BeliefAt(long frame) => Belief.After((frame - FrameIndex) * Frame.HopSeconds);
 }

@@ -15,6 +15,7 @@ internal readonly record struct Smoothed(Point3 Position, Matrix3 Covariance, do
 /// <summary>Fixed-point Kalman smoothing along one source's sightings.</summary>
 internal sealed class Smoother
 {
+    private const double SupportSeconds = 1;
     private const long Never = int.MaxValue;
     private const int ForgetAfterFrames = 48;
 
@@ -63,7 +64,7 @@ internal sealed class Smoother
     }
 
     private static double Weigh(Sighting sighting, long frame) =>
-        sighting.Probability * Math.Exp(-Math.Abs(sighting.FrameIndex - frame) * Frame.HopSeconds / Tune.V[14]);
+        sighting.Probability * Math.Exp(-Math.Abs(sighting.FrameIndex - frame) * Frame.HopSeconds / SupportSeconds);
 
     private static double SupportBefore(long frame, Sighting? sighting)
     {

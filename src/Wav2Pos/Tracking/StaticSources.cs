@@ -17,6 +17,9 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
 
     private const int MostBallots = 20_000;
 
+    /// <summary>In simulation the votes choose better than the summed scores, which only break near ties.</summary>
+    private const double StrengthWeight = 2;
+
     private readonly DelayScores total = new(rig.Layout);
     private readonly DelayScores invertedTotal = new(rig.Layout);
     private readonly Dictionary<(int, int, int), (Point3 Sum, double Weight)> ballots = [];
@@ -71,13 +74,13 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
 
         double strongest = peaks.Max(peak => peak.Strength) + 1e-9, cast = votes.Sum(vote => vote.Weight);
         var ranked = peaks.Select(peak => (Peak: peak, Votes: Near(peak.Position).Sum(vote => vote.Weight)))
-            .OrderByDescending(entry => Math.Log(entry.Votes + 0.05) + (Tune.V[20] * entry.Peak.Strength / strongest)).ToList();
+            .OrderByDescending(entry => Math.Log(entry.Votes + 0.05) + (StrengthWeight * entry.Peak.Strength / strongest)).ToList();
         for (int source = 1; source <= sources && ranked is [var (peak, won), ..]; source++)
         {
             // A further source must have sounded clearly for some frames, or it is an echo of the first.
             if (source == 1 || won > Math.Max(3, 0.05 * cast))
             {
-                double share = won / (sources == 1 ? cast : won), confidence = Math.Min(1, share / 0.6) * (1 - Math.Exp(-won));
+                double share = won / (sources == 1 ? cast : won), confidence = Math.Min(1, share / 0.55) * (1 - Math.Exp(-1.5 * won));
                 rows.Add(new TrackPoint((firstSeconds + lastSeconds) / 2, source, peak.Position, confidence * Odds.OfHit(peak.Covariance)));
             }
 

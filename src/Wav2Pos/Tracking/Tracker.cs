@@ -4,7 +4,9 @@ using Wav2Pos.Search;
 
 namespace Wav2Pos.Tracking;
 
-/// <summary>Reports the best path a fixed number of frames late, smoothed by the frames since. Files and live input differ only in that lag.</summary>
+/// <summary>
+/// Reports the best path a fixed number of frames late, smoothed by the frames since. Files and live input differ in that lag.
+/// </summary>
 internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBuilder
 {
     /// <summary>4 s, by which time rival paths have met.</summary>
@@ -15,8 +17,11 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
     /// <summary>The longest pause that gets rows: about a second.</summary>
     private const int BridgeFrames = 16;
 
-    /// <summary>Live, it is not yet known whether a pause will end, so rows go on for half a second.</summary>
-    private readonly int holdFrames = lagFrames < BridgeFrames ? 8 : 1;
+    /// <summary>
+    /// A louder source hides a quieter one for a while. So while there is sound, each of several keeps its rows for 0.8 s
+    /// around its sightings, and across gaps of 2.5 s.
+    /// </summary>
+    private const int HiddenFrames = 12, HiddenGapFrames = 40;
 
     private readonly PathBeam beam = new(sources);
     private readonly Smoother smoother = new();
@@ -26,7 +31,7 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
 
     private long lastSounding = int.MinValue;
 
-    public static Action<Smoothed>? Spy;
+    private bool IsLive => lagFrames < BridgeFrames;
 
     public void Add(Frame frame, List<TrackPoint> rows) => Add(frame.Index, frame.IsSounding ? frame.Proposals : [], rows);
 
@@ -53,30 +58,46 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
         }
     }
 
-    private static double Confidence(in Smoothed smoothed) =>
-        Odds.OfHit(smoothed.Covariance * Tune.V[19]) * (1 - Math.Exp(-Tune.V[18] * smoothed.Support));
+    private static bool IsPresent(in Smoothed source) =>
+        Math.Min(source.FramesSince, source.FramesUntil) <= HiddenFrames || source.FramesSince + source.FramesUntil <= HiddenGapFrames;
 
     private void ReportOldest(List<TrackPoint> rows)
     {
         (long frame, TrackPoint? alone) = waiting.Dequeue();
         lastSounding = alone is null ? lastSounding : frame;
-        long nextSounding = waiting.FirstOrDefault(entry => entry.Alone is not null, (Frame: frame + int.MaxValue, null)).Frame;
+        if (!IsNearSound(frame))
+        {
+            return;
+        }
+
+        if (sources == 1 && beam.Best[0] is null && alone is { } guess)
+        {
+            rows.Add(guess);
+        }
+
         for (int source = 0; source < sources; source++)
         {
-            if (beam.Best[source] is not { } latest)
+            if (beam.Best[source] is { } latest && smoother.At(frame, latest) is var smoothed && (sources == 1 || IsPresent(smoothed)))
             {
-                rows.AddRange(sources == 1 && alone is { } row ? [row] : []);
-                continue;
-            }
-
-            // Any sound counts as a lone source's. Of several, only a sighting tells which one is sounding.
-            Smoothed smoothed = smoother.At(frame, latest);
-            (long since, long until) = sources == 1 ? (frame - lastSounding, nextSounding - frame) : (smoothed.FramesSince, smoothed.FramesUntil);
-            if (since <= (sources == 1 ? holdFrames : Math.Max(holdFrames, 4)) || until <= (sources == 1 ? 1 : 4) || since + until <= BridgeFrames * (sources == 1 ? 1 : 2))
-            {
-                Spy?.Invoke(smoothed);
                 rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, bounds.Clamp(smoothed.Position), Confidence(smoothed)));
             }
         }
+    }
+
+    /// <summary>Live, it is not yet known whether a pause will end, so rows go on for half the time.</summary>
+    private bool IsNearSound(long frame)
+    {
+        long since = frame - lastSounding;
+        long until = waiting.FirstOrDefault(entry => entry.Alone is not null, (Frame: frame + int.MaxValue, null)).Frame - frame;
+        return since <= (IsLive ? BridgeFrames / 2 : 1) || until <= 1 || since + until <= BridgeFrames;
+    }
+
+    /// <summary>That the path is the source's, by a logistic fit on simulated rooms, times that it is then within 30 cm.</summary>
+    private double Confidence(in Smoothed source)
+    {
+        // Live support comes from one side only.
+        double support = (IsLive ? 1.7 : 1) * source.Support, vagueness = source.Covariance.Trace / 0.01;
+        double logOdds = (1.4 * Math.Log(support + 0.05)) - (0.5 * Math.Log(vagueness)) - 0.3;
+        return Odds.ToProbability(logOdds) * Odds.OfHit(source.Covariance * 0.3);
     }
 }
