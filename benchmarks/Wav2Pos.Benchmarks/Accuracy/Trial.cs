@@ -17,8 +17,8 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
         (ITrackBuilder Builder, List<TrackPoint> Rows)[] modes =
         [
             (new FrameByFrame(sources), []),
-            (new Tracker(rig.Bounds, sources, Tracker.OfflineLag), []),
-            (new Tracker(rig.Bounds, sources, Tracker.LiveLag), []),
+            (new Tracker(rig, sources, Tracker.OfflineLag), []),
+            (new Tracker(rig, sources, Tracker.LiveLag), []),
         ];
         using var pipeline = new FramePipeline(rig, method, options, frame => Array.ForEach(modes, mode => mode.Builder.Add(frame, mode.Rows)));
         pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);

@@ -47,7 +47,7 @@ public class StageBenchmarks
         (analyser, sharedSound) = (new(rig.ChannelCount, rig.WindowLength), new(rig.ChannelCount, rig.WindowLength));
         onset = Wav2PosModel.LoadDelays("onset").CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
         gccPhat = DelayModel.GccPhat.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
-        (search, judge, tracker) = (new(rig), new(rig, sources: 1, network), new(rig.Bounds, sources: 1, Tracker.OfflineLag));
+        (search, judge, tracker) = (new(rig), new(rig, sources: 1, network), new(rig, sources: 1, Tracker.OfflineLag));
         foreach ((int index, Frame frame) in frames.Index())
         {
             scene.Cut(rig.Channels, rig.WindowLength + (index * Frame.Hop), frame);

@@ -26,7 +26,7 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     public Fit Track(RigModel model, int blurSamples = 0)
     {
         Rig rig = RigOf(model, out int[] channels);
-        var tracker = new Tracker(rig.Bounds, sources: 1, Tracker.OfflineLag);
+        var tracker = new Tracker(rig, sources: 1, Tracker.OfflineLag);
         List<TrackPoint> rows = [];
         List<Point3> alone = [];
         foreach ((ScoredFrame frame, List<Proposal> proposals) in Propose(model, rig, channels, evidence.Frames, blurSamples))

@@ -70,6 +70,9 @@ internal sealed class Rig
     /// <summary>The space to search. It has no height if z is given.</summary>
     public Box Bounds { get; }
 
+    /// <summary>Measurements beyond those that just fix a position. Only they can show that a position is wrong.</summary>
+    public int SpareRanges => Math.Max(0, Positions.Length - (HasSourceAudio ? 0 : 1) - (Bounds.Size.Z > 0 ? 3 : 2));
+
     public double SamplesPerMetre { get; }
 
     public ArrayShape Shape { get; }

@@ -12,15 +12,12 @@ namespace Wav2Pos.Tracking;
 internal sealed class PathBeam(int sources)
 {
     // Gains and costs are in nats, and were chosen on simulated rooms. Frames overlap, so their evidence is weighted under 1.
-    private const double OddsWeight = 0.625, MostLogOdds = 3, DistanceWeight = 0.165, VaguenessWeight = 0.14;
+    private const double DistanceWeight = 0.165, VaguenessWeight = 0.14;
     private const double FirstSourceCost = 3, FurtherSourceCost = 9;
     private const double MostMahalanobisSquared = 30;
 
     /// <summary>Paths this far behind the best, in nats, are dropped.</summary>
     private const double Hopeless = 25;
-
-    /// <summary>What any sighting gains: less with several sources, where a weak path may be an echo of a strong one.</summary>
-    private readonly double sightingGain = sources == 1 ? 1.67 : 1.17;
 
     /// <summary>With several sources a jump costs more than a new source, so that each keeps its number.</summary>
     private readonly double jumpCost = sources == 1 ? 6.25 : 12;
@@ -74,6 +71,14 @@ internal sealed class PathBeam(int sources)
         return new Path(latest, step.Score - top);
     }
 
+    /// <summary>
+    /// What a path gains by a sighting. For a lone source even a very unlikely one gains a little, so that a run of them on
+    /// one course makes a track. With several sources such a run is more often an echo of another, and must not.
+    /// </summary>
+    private double GainOf(double logOdds) => sources == 1
+        ? Math.Max(1.67 + (0.625 * Math.Min(logOdds, 4.5)), 0.225 * (logOdds + 8.5))
+        : 1.17 + (0.625 * Math.Min(logOdds, 3));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Branch(Path path, int source, long frame, List<Proposal> proposals)
     {
@@ -99,7 +104,7 @@ internal sealed class PathBeam(int sources)
         for (int rank = 0; rank < proposals.Count; rank++)
         {
             double fit = offset < 0 ? double.NegativeInfinity : fits[offset + rank];
-            double gain = (OddsWeight * Math.Min(proposals[rank].LogOdds, MostLogOdds)) + sightingGain;
+            double gain = GainOf(proposals[rank].LogOdds);
             if ((taken & (1UL << rank)) == 0)
             {
                 Offer(others + Key(frame, rank), new Step(path, rank, start > fit, path.Score + gain + Math.Max(start, fit)));

@@ -7,7 +7,7 @@ namespace Wav2Pos.Tracking;
 /// <summary>
 /// Reports the best path a fixed number of frames late, smoothed by the frames since. Files and live input differ in that lag.
 /// </summary>
-internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBuilder
+internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuilder
 {
     /// <summary>4 s, by which time rival paths have met.</summary>
     public const int OfflineLag = 64;
@@ -18,10 +18,10 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
     private const int BridgeFrames = 16;
 
     /// <summary>
-    /// A louder source hides a quieter one for a while. So while there is sound, each of several keeps its rows for 0.8 s
-    /// around its sightings, and across gaps of 2.5 s.
+    /// A louder source hides a quieter one for a while. So while there is sound, each of several keeps its rows for a second
+    /// around its sightings, and across gaps of 3 s.
     /// </summary>
-    private const int HiddenFrames = 12, HiddenGapFrames = 40;
+    private const int HiddenFrames = 16, HiddenGapFrames = 48;
 
     private readonly PathBeam beam = new(sources);
     private readonly Smoother smoother = new();
@@ -79,7 +79,7 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
         {
             if (beam.Best[source] is { } latest && smoother.At(frame, latest) is var smoothed && (sources == 1 || IsPresent(smoothed)))
             {
-                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, bounds.Clamp(smoothed.Position), Confidence(smoothed)));
+                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, rig.Bounds.Clamp(smoothed.Position), Confidence(smoothed)));
             }
         }
     }
@@ -97,7 +97,7 @@ internal sealed class Tracker(Box bounds, int sources, int lagFrames) : ITrackBu
     {
         // Live support comes from one side only.
         double support = (IsLive ? 1.7 : 1) * source.Support, vagueness = source.Covariance.Trace / 0.01;
-        double logOdds = (1.4 * Math.Log(support + 0.05)) - (0.5 * Math.Log(vagueness)) - 0.3;
+        double logOdds = (1.4 * Math.Log(support + 0.05)) - (0.6 * Math.Log(vagueness)) - (1.25 / (1 + rig.SpareRanges)) - 0.4;
         return Odds.ToProbability(logOdds) * Odds.OfHit(source.Covariance * 0.3);
     }
 }

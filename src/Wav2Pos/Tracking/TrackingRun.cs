@@ -19,8 +19,8 @@ internal sealed class TrackingRun : IDisposable
         {
             TrackingMode.Untracked => new FrameByFrame(options.Sources),
             TrackingMode.Static => new StaticSources(rig, options.Sources, hasScores: method.Delays is not null),
-            TrackingMode.Live => new Tracker(rig.Bounds, options.Sources, Tracker.LiveLag),
-            _ => new Tracker(rig.Bounds, options.Sources, Tracker.OfflineLag),
+            TrackingMode.Live => new Tracker(rig, options.Sources, Tracker.LiveLag),
+            _ => new Tracker(rig, options.Sources, Tracker.OfflineLag),
         };
         review = new TrackReview(rig, options.Warn);
         review.Start();

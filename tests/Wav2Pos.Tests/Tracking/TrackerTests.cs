@@ -8,6 +8,9 @@ namespace Wav2Pos.Tests.Tracking;
 
 public sealed class TrackerTests
 {
+    private static readonly MicrophoneArray Corners =
+        new(Enumerable.Range(0, 8).Select(corner => new Point3(10 * (corner & 1), 5 * (corner & 2), 0.75 * (corner & 4))));
+
     private readonly Random random = new(1);
 
     [Theory]
@@ -63,11 +66,11 @@ public sealed class TrackerTests
 
         // They meet at 4 s, where the search sees one peak.
         List<TrackPoint> rows = Track(Tracker.OfflineLag, 4, 12, t =>
-            t is < 0.5 or (> 3.8 and < 4.2) or (> 6 and < 9) ? [Seen(paths[0](t)), Decoy(-4)] : [Seen(paths[0](t)), Seen(paths[1](t)), Decoy(-4)]);
+            t is < 0.5 or (> 3.8 and < 4.2) or (> 6 and < 10) ? [Seen(paths[0](t)), Decoy(-4)] : [Seen(paths[0](t)), Seen(paths[1](t)), Decoy(-4)]);
 
         Assert.Equal([1, 2], rows.Select(row => row.Source).Distinct().Order());
         Assert.All(rows, row => Assert.InRange(row.Position.DistanceTo(paths[row.Source - 1](row.TimeSeconds)), 0, 0.25));
-        Assert.DoesNotContain(rows, row => row is { Source: 2, TimeSeconds: > 6.5 and < 8.5 });
+        Assert.DoesNotContain(rows, row => row is { Source: 2, TimeSeconds: > 7.1 and < 8.9 });
     }
 
     [Fact]
@@ -76,7 +79,7 @@ public sealed class TrackerTests
 
     private static List<TrackPoint> Track(int lag, int sources, double seconds, Func<double, List<Proposal>> proposalsAt)
     {
-        var tracker = new Tracker(Box.Room(10, 10, 3), sources, lag);
+        var tracker = new Tracker(new Rig(Corners, new() { Bounds = Box.Room(10, 10, 3) }), sources, lag);
         List<TrackPoint> rows = [];
         for (int frame = 0; Frame.SecondsAt(frame) < seconds; frame++)
         {
