@@ -1,6 +1,7 @@
 using TorchSharp.Modules;
 using Wav2Pos.Dsp;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using static Wav2Pos.Neural.Delays.OnsetFeatures;
 
@@ -72,10 +73,10 @@ internal sealed class OnsetNetwork : Network
 
         // The bins of a band share a position, which divides the cost. Features stay last in memory, where convolutions are fastest.
         Tensor input = features.view(channels * steps * bands, -1);
-        Tensor hidden = embed.call(input).view(channels * steps, -1).add_(bandBias).relu_().view(channels, steps, bands, -1).permute(0, 3, 1, 2);
+        Tensor hidden = embed.call(input).view(channels * steps, -1).AddInPlace(bandBias).relu_().view(channels, steps, bands, -1).permute(0, 3, 1, 2);
         foreach (Conv2d block in blocks)
         {
-            hidden = block.call(hidden).relu_() + hidden; // [channel, width, step, band]
+            hidden = block.call(hidden).relu_().Plus(hidden); // [channel, width, step, band]
         }
 
         return toMasks.call(hidden.permute(0, 2, 3, 1).flatten(0, 2)).addmm_(input, direct.weight.t()).sigmoid_()

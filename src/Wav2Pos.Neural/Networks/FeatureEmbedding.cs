@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -24,9 +25,9 @@ internal sealed class FeatureEmbedding : Network
     }
 
     /// <summary>W_enc s + v_audio: [K, AudioLength] → [K, d].</summary>
-    public Tensor AudioTokens(Tensor rows) => audio.forward(standardise ? rows.Standardised() : rows) + audioModality;
+    public Tensor AudioTokens(Tensor rows) => audio.forward(standardise ? rows.Standardised() : rows).Plus(audioModality);
 
     /// <summary>MLP(r) + v_coord: [K, 3] → [K, d].</summary>
     public Tensor CoordinateTokens(Tensor positions) =>
-        coordinateOutput.Forward(coordinateHidden.Forward(positions).gelu()) + coordinateModality;
+        coordinateOutput.Forward(coordinateHidden.Forward(positions).gelu()).Plus(coordinateModality);
 }

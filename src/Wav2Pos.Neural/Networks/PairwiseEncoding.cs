@@ -1,3 +1,4 @@
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -23,6 +24,6 @@ internal sealed class PairwiseEncoding : Network
 
     /// <summary>The γ terms of equation 4: each token, [B, 1 + M, d], gains a message from its row's other token.</summary>
     public (Tensor Audio, Tensor Coordinates) ExchangeMessages(Tensor audio, Tensor coordinates) =>
-        (audio + coordinateToAudio.Forward(coordinates),
-            coordinates + audioToCoordinate.Forward(audioHidden.Forward(audio).gelu()));
+        (audio.Plus(coordinateToAudio.Forward(coordinates)),
+            coordinates.Plus(audioToCoordinate.Forward(audioHidden.Forward(audio).gelu())));
 }

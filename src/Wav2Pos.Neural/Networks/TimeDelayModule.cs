@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -42,7 +43,7 @@ internal sealed class TimeDelayModule : Network
         Tensor y = coordinates.flatten(0, 1), features = delays.flatten(0, 1);
         features = heard.Length == features.size(0) ? features : features.Take(heard);
 
-        Tensor hidden = firstRow.forward(y).Take(firsts).add_(secondRow.forward(y).Take(seconds))
+        Tensor hidden = firstRow.forward(y).Take(firsts).AddInPlace(secondRow.forward(y).Take(seconds))
             .addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
         hidden = (norm?.forward(hidden) ?? hidden).gelu();
         Tensor perPair = sets.Pad(pairOutput?.forward(hidden) ?? hidden); // [B, P, PairOutput]

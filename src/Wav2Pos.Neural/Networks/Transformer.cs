@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -61,8 +62,8 @@ internal sealed class Transformer : Network
             Tensor attended = nn.functional
                 .scaled_dot_product_attention(First(outputs, qkv[0], axis: 2), qkv[1], qkv[2], attendTo)
                 .transpose(1, 2).flatten(2); // [B, T, d]
-            x = attentionOutput.forward(attended) + First(outputs, x, axis: 1);
-            return (mlpOutput.forward(mlpHidden.forward(mlpNorm.forward(x)).gelu()) + x).MoveToOuterDisposeScope();
+            x = attentionOutput.forward(attended).Plus(First(outputs, x, axis: 1));
+            return mlpOutput.forward(mlpHidden.forward(mlpNorm.forward(x)).gelu()).Plus(x).MoveToOuterDisposeScope();
         }
     }
 }

@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -122,7 +123,7 @@ internal sealed class Wav2PosNetwork : Network
     {
         (Tensor audio, Tensor coordinates) = layout.Unpack(encoded, audioMaskToken, microphoneMaskToken, sourceMaskToken);
         (audio, coordinates) = pairwiseEncoding?.ExchangeMessages(audio, coordinates) ?? (audio, coordinates);
-        return cat([coordinates + decoderCoordinateModality, audio + decoderAudioModality], 1);
+        return cat([coordinates.Plus(decoderCoordinateModality), audio.Plus(decoderAudioModality)], 1);
     }
 
     /// <summary>Checks the shapes, since indexing would misread a wrong one in silence.</summary>

@@ -35,6 +35,9 @@ internal sealed class Frame
     /// <summary>[channel][window]: the frame with its context, as recorded.</summary>
     public float[][] Samples { get; }
 
+    /// <summary>The part of the window that lies inside the audio.</summary>
+    public Range Recorded { get; set; } = Range.All;
+
     /// <summary>Set by <see cref="SilenceRule"/>. A silent frame skips every other stage.</summary>
     public bool IsSilent { get; set; }
 

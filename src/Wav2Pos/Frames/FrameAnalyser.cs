@@ -9,6 +9,9 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
     /// <summary>A microphone this far under the median one (60 dB) carries only its converter's noise.</summary>
     private const float DeadRatio = 1e-3f;
 
+    private const int FadeSamples = 384;
+
+    private readonly float[] fades = Taper.Tukey(2 * FadeSamples, edgeShare: 0.5);
     private readonly TwinFft fft = new(windowLength);
     private readonly float[] taper = Taper.Tukey(windowLength, edgeShare: 0.15);
     private readonly float[] sortedLevels = new float[microphoneCount];
@@ -21,6 +24,7 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
             Span<float> samples = frame.Samples[channel], emphasised = frame.Emphasised[channel];
             emphasised[0] = 0;
             TensorPrimitives.Subtract(samples[1..], samples[..^1], emphasised[1..]);
+            FadeCuts(emphasised, frame.Recorded);
             frame.Levels[channel] = TensorPrimitives.Norm(emphasised) / MathF.Sqrt(windowLength);
         }
 
@@ -50,5 +54,16 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
                 Array.Clear(frame.Spectra[channel].Im);
             }
         }
+    }
+
+    /// <summary>Where the audio begins or ends, every channel is cut at the same instant, which would pass for a click.</summary>
+    private void FadeCuts(Span<float> window, Range recorded)
+    {
+        (int start, int length) = recorded.GetOffsetAndLength(windowLength);
+        int count = Math.Min(FadeSamples, length);
+        Span<float> head = window.Slice(start, start > 0 ? count : 0);
+        Span<float> tail = window.Slice(start + length - count, start + length < windowLength ? count : 0);
+        TensorPrimitives.Multiply(head, fades.AsSpan(0, head.Length), head);
+        TensorPrimitives.Multiply(tail, fades.AsSpan(fades.Length - tail.Length), tail);
     }
 }

@@ -53,6 +53,8 @@ internal sealed class Framer(IReadOnlyList<int> channels, int windowLength)
             window[channel].AsSpan(Frame.Hop).CopyTo(window[channel]);
         }
 
+        long start = (nextIndex * Frame.Hop) - ((windowLength - Frame.Length) / 2);
+        frame.Recorded = (int)Math.Max(0, -start)..(int)Math.Min(windowLength, sampleCount - start);
         frame.Index = nextIndex++;
         frame.Proposals.Clear();
         filled -= Frame.Hop;

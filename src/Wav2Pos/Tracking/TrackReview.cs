@@ -14,6 +14,8 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
     private readonly int[] deadFrames = new int[rig.ChannelCount];
     private readonly bool[] isReported = new bool[rig.ChannelCount];
     private int audibleFrames;
+    private int soundingFrames;
+    private double bestProbabilitySum;
     private long rowCount;
     private long rowsAtEdge;
     private double confidenceSum;
@@ -29,6 +31,12 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
     public void See(Frame frame)
     {
         audibleFrames += frame.IsSilent ? 0 : 1;
+        if (frame.IsSounding)
+        {
+            soundingFrames++;
+            bestProbabilitySum += frame.Proposals.Max(proposal => proposal.Probability);
+        }
+
         for (int channel = 0; channel < rig.Positions.Length && !frame.IsSilent; channel++)
         {
             deadFrames[channel] = frame.Levels[channel] > 0 ? 0 : deadFrames[channel] + 1;
@@ -56,9 +64,11 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
         {
             warn?.Invoke("The microphones share no sound that can be placed, so the track is empty. If they should, run 'wav2pos check'.");
         }
-        else if (confidenceSum < 0.5 * rowCount)
+        else if (confidenceSum < 0.5 * rowCount || bestProbabilitySum < 0.33 * soundingFrames)
         {
-            warn?.Invoke(FormattableString.Invariant($"Confidence stays low, at {confidenceSum / rowCount:0.00} on average. ")
+            // A few microphones of a wrong rig can agree on a smooth track, so the frames' own odds count too.
+            warn?.Invoke(FormattableString.Invariant(
+                $"Confidence stays low: {confidenceSum / rowCount:0.00} for rows, {bestProbabilitySum / soundingFrames:0.00} for frames. ")
                 + "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.");
         }
 

@@ -62,7 +62,7 @@ public sealed class GeometryTests
     [Fact]
     public void Wrong_positions_give_low_confidence_and_a_pointer_to_check()
     {
-        Scene scene = Scenes.Make(Scenes.Easy with { T60Seconds = 0.4, SnrDb = 15, PositionErrorMetres = 0.8 });
+        Scene scene = Scenes.Make(new SceneSettings { Seconds = 3, MicrophoneCount = 11, T60Seconds = 0.5, PositionErrorMetres = 0.5 });
 
         scene.Locate(Method, new() { Warn = warnings.Add });
 
