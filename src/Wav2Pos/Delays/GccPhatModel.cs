@@ -14,6 +14,8 @@ internal sealed class GccPhatModel : DelayModel
 
     private sealed class Scorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
     {
+        private const float FewBins = 0.25f;
+
         private readonly PairCorrelator correlator = new(layout, windowLength);
         private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
 
@@ -46,6 +48,14 @@ internal sealed class GccPhatModel : DelayModel
                 Vector<float> gain = Vector<float>.One / Vector.SquareRoot((re * re) + (im * im) + floor);
                 (re * gain).CopyTo(phase.Re, k);
                 (im * gain).CopyTo(phase.Im, k);
+            }
+
+            // A clean tone fills a few bins, with the taper's leakage, which is alike in all channels and says nothing.
+            float filled = (TensorPrimitives.SumOfSquares(phase.Re) + TensorPrimitives.SumOfSquares(phase.Im)) / windowLength;
+            if (filled < FewBins)
+            {
+                TensorPrimitives.Multiply(phase.Re, MathF.Sqrt(filled / FewBins), phase.Re);
+                TensorPrimitives.Multiply(phase.Im, MathF.Sqrt(filled / FewBins), phase.Im);
             }
         }
     }
