@@ -5,7 +5,12 @@ using Wav2Pos;
 using Wav2Pos.Cli.Commands;
 using Wav2Pos.Cli.Terminal;
 
-var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphones scattered around a room.")
+const string Description = """
+    Finds where a sound is in 3D, from microphones scattered around a room.
+    Example: wav2pos locate take.wav --mics mics.csv -o track.csv
+    """;
+
+var root = new Command("wav2pos", Description)
 {
     new HelpOption { Recursive = true },
     new VersionOption(),
@@ -23,10 +28,12 @@ var root = new Command("wav2pos", "Finds where a sound is in 3D, from microphone
 try
 {
     // Without a token replacer a file name may start with '@'.
-    ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+    var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+    ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], configuration);
     if (parsed.Errors.Count > 0)
     {
-        string command = string.Join(' ', parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value).Prepend(root.Name));
+        IEnumerable<Token> verbs = parsed.Tokens.Where(token => token.Type == TokenType.Command);
+        string command = string.Join(' ', verbs.Select(verb => verb.Value).Prepend(root.Name));
         throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See '{command} --help'.");
     }
 

@@ -8,7 +8,9 @@ using Wav2Pos.Neural.Site;
 
 namespace Wav2Pos.Neural;
 
-/// <summary>Trained networks, embedded or from files. Each is checked at once, and loads libtorch only when it first meets audio.</summary>
+/// <summary>
+/// Trained networks, embedded or from files. Each is checked at once, and loads libtorch only when it first meets audio.
+/// </summary>
 public static class Wav2PosModel
 {
     private const string GeneralName = "general";
@@ -52,8 +54,11 @@ public static class Wav2PosModel
     /// <summary>The embedded model of that name, or else the file.</summary>
     internal static ModelFile Open(string nameOrPath, params string[] kinds)
     {
-        using Stream? embedded = nameOrPath.Length > 0 ? typeof(Wav2PosModel).Assembly.GetManifestResourceStream(nameOrPath) : null;
-        return embedded is null ? ModelFile.Load(nameOrPath, kinds) : ModelFile.Load(embedded, $"the embedded model '{nameOrPath}'", kinds);
+        using Stream? embedded =
+            nameOrPath.Length > 0 ? typeof(Wav2PosModel).Assembly.GetManifestResourceStream(nameOrPath) : null;
+        return embedded is null
+            ? ModelFile.Load(nameOrPath, kinds)
+            : ModelFile.Load(embedded, $"the embedded model '{nameOrPath}'", kinds);
     }
 
     private static Lazy<GeneralNetwork> Defer(ModelFile file) => new(() => GeneralNetwork.From(file));

@@ -5,7 +5,9 @@ using Wav2Pos.Tracking;
 
 namespace Wav2Pos;
 
-/// <summary>Locates audio that is pushed to it. The track does not depend on how the audio is cut into blocks. For one thread at a time.</summary>
+/// <summary>
+/// Locates audio that is pushed to it. The track does not depend on how the audio is cut into blocks. For one thread at a time.
+/// </summary>
 public sealed class LiveLocator : IDisposable
 {
     private readonly TrackingRun run;
@@ -17,7 +19,8 @@ public sealed class LiveLocator : IDisposable
     {
         if (sampleRate is < Resampler.MinRate or > Resampler.MaxRate)
         {
-            throw new InputException($"The sample rate cannot be {sampleRate}. Give {Resampler.MinRate} to {Resampler.MaxRate} Hz.");
+            throw new InputException(
+                $"The sample rate cannot be {sampleRate}. Give {Resampler.MinRate} to {Resampler.MaxRate} Hz.");
         }
 
         this.run = run;
@@ -28,14 +31,17 @@ public sealed class LiveLocator : IDisposable
     /// <summary>Takes the next audio, and returns the rows that it settles.</summary>
     /// <param name="interleaved">Any number of instants, each with a sample for every microphone in turn.</param>
     /// <param name="cancellation">Stops the work, and with it the stream.</param>
-    /// <exception cref="InputException">The block ends within an instant, or holds a sample that is not a number. The stream is unchanged.</exception>
+    /// <exception cref="InputException">
+    /// The block ends within an instant, or holds a sample that is not a number. The stream is unchanged.
+    /// </exception>
     public IReadOnlyList<TrackPoint> Push(ReadOnlySpan<float> interleaved, CancellationToken cancellation = default)
     {
         ObjectDisposedException.ThrowIf(!isOpen, this);
         int channelCount = resamplers.Length;
         if (interleaved.Length % channelCount != 0 || (!interleaved.IsEmpty && !TensorPrimitives.IsFiniteAll(interleaved)))
         {
-            throw new InputException($"A block must hold finite samples, for all {channelCount} microphones in turn. Check how it is filled.");
+            throw new InputException(
+                $"A block must hold finite samples, for all {channelCount} microphones in turn. Check how it is filled.");
         }
 
         List<TrackPoint> rows = [];

@@ -32,7 +32,7 @@ public abstract class LocationMethod
     public static LocationMethod Multilat(DelayModel? delays = null) =>
         new MultilatMethod(delays ?? new FrameOnlyGccPhat(), peaksPerPair: delays is null or GccPhatModel ? 4 : 1);
 
-    /// <summary>Called once for each recording, before any audio is read. A method may refuse the question here, or warn.</summary>
+    /// <summary>Called once for each recording, before any audio is read. A method may refuse here, or warn.</summary>
     internal virtual Rig CreateRig(MicrophoneArray microphones, LocatorOptions options, bool hasSourceAudio = false) =>
         new(microphones, options, hasSourceAudio);
 

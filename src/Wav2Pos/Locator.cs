@@ -5,7 +5,7 @@ using Wav2Pos.Tracking;
 
 namespace Wav2Pos;
 
-/// <summary>Finds sounds in recordings from one array. It keeps no state, so it can serve many recordings, also at once.</summary>
+/// <summary>Finds sounds in recordings from one array. It keeps no state, so it can serve many recordings at once.</summary>
 /// <param name="microphones">A microphone for each channel of the audio.</param>
 /// <param name="method">How to find the source in each frame.</param>
 /// <param name="options">What is known about the room, and what kind of answer is wanted.</param>
@@ -23,37 +23,46 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
 
     /// <summary>The track of a recording, row by row as it is read, in constant memory. It can be enumerated once.</summary>
     /// <param name="audio">A channel per microphone.</param>
-    /// <param name="sourceAudio">The emitted signal, on the same clock, if it is known. It turns differences into distances.</param>
+    /// <param name="sourceAudio">The emitted signal, on the same clock, if known. It turns differences into distances.</param>
     /// <param name="progress">Told the share of the audio that has been read, if its length is known.</param>
     /// <param name="cancellation">Stops the enumeration with an <see cref="OperationCanceledException"/>.</param>
     /// <exception cref="InputException">The audio cannot be read, or does not fit the microphones.</exception>
     public IEnumerable<TrackPoint> Locate(
-        Recording audio, Recording? sourceAudio = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        Recording audio,
+        Recording? sourceAudio = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         RequireChannels(audio, microphones);
         if (sourceAudio is not null && (sourceAudio.ChannelCount != 1 || options.Sources != 1))
         {
-            throw new InputException($"{sourceAudio.Name} must be the signal of a single source. Give one channel, and look for one source.");
+            throw new InputException(
+                $"{sourceAudio.Name} must be the signal of a single source. Give one channel, and look for one source.");
         }
 
         return Rows(method.CreateRig(microphones, options, sourceAudio is not null), audio, sourceAudio, progress, cancellation);
     }
 
-    /// <summary>Starts on audio that is still being recorded. For rows without delay, choose <see cref="TrackingMode.Live"/>.</summary>
+    /// <summary>Starts on audio that is still being recorded. For prompt rows, choose <see cref="TrackingMode.Live"/>.</summary>
     /// <param name="sampleRate">The rate of the blocks to come, in Hz.</param>
-    public LiveLocator OpenStream(int sampleRate) =>
-        new(microphones.Count, sampleRate, new TrackingRun(method.CreateRig(microphones, options), method, options, isLive: true));
+    public LiveLocator OpenStream(int sampleRate)
+    {
+        var run = new TrackingRun(method.CreateRig(microphones, options), method, options, isLive: true);
+        return new LiveLocator(microphones.Count, sampleRate, run);
+    }
 
     internal static void RequireChannels(Recording audio, MicrophoneArray microphones)
     {
         if (audio.ChannelCount != microphones.Count)
         {
             throw new InputException(
-                $"{audio.Name} has {audio.ChannelCount} channels, and {microphones.Origin} has {microphones.Count} microphones. Give one for each channel.");
+                $"{audio.Name} has {audio.ChannelCount} channels, and {microphones.Origin} has {microphones.Count} microphones. "
+                + "Give one for each channel.");
         }
     }
 
-    private IEnumerable<TrackPoint> Rows(Rig rig, Recording audio, Recording? sourceAudio, IProgress<double>? progress, CancellationToken cancellation)
+    private IEnumerable<TrackPoint> Rows(
+        Rig rig, Recording audio, Recording? sourceAudio, IProgress<double>? progress, CancellationToken cancellation)
     {
         using var run = new TrackingRun(rig, method, options, audio.IsLive);
         float[][] block = [.. Enumerable.Range(0, microphones.Count + 1).Select(_ => new float[Frame.Hop])];

@@ -24,7 +24,7 @@ public sealed record LocatorOptions
     private const int MaxSources = 4;
     private const int MaxThreads = 256;
 
-    /// <summary>The room, or the space to search. If null, the microphones' box with a margin of at least a metre sideways.</summary>
+    /// <summary>The room, or the space to search. If null, the microphones' box, and at least a metre more sideways.</summary>
     public Box? Bounds { get; init; }
 
     /// <summary>The sources' z in metres, if it is known.</summary>

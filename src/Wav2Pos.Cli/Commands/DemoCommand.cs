@@ -48,8 +48,10 @@ internal static class DemoCommand
         Scene scene = SceneSimulator.Simulate(Settings, SoundLibrary.Synthetic(SyntheticSound.Speech), seed: 1);
         RequireOwn(folder, scene);
         scene.Save(folder);
-        Console.WriteLine(Invariant($"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
-            + Invariant($"in a room with a T60 of {scene.NominalT60Seconds:0.00} s ({scene.MeasuredT60Seconds:0.00} s measured)."));
+        Console.WriteLine(Invariant(
+            $"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
+            + Invariant($"in a room with a T60 of {scene.NominalT60Seconds:0.00} s ")
+            + Invariant($"({scene.MeasuredT60Seconds:0.00} s measured)."));
 
         var options = new LocatorOptions { Bounds = scene.Room, Warn = Messages.Warn };
         var locator = new Locator(scene.Microphones, Wav2PosModel.General(), options);
@@ -61,15 +63,16 @@ internal static class DemoCommand
         page.Save();
 
         var score = new TrackScore(track, scene.Truth);
-        Console.WriteLine(Invariant($"Mean error {100 * score.MeanMetres:0.0} cm, and within 30 cm {100 * score.Accuracy:0.0} % of the time."));
+        (double centimetres, double percent) = (100 * score.MeanMetres, 100 * score.Accuracy);
+        Console.WriteLine(Invariant($"Mean error {centimetres:0.0} cm, and within 30 cm {percent:0.0} % of the time."));
         Console.WriteLine($"Wrote the scene and track.csv to {folder}. Now open {Path.Combine(folder, "report.html")}.");
         Console.WriteLine("The same track comes from:");
-        Console.WriteLine(Invariant($"  wav2pos locate {Path.Combine(folder, "audio.wav")} --mics {Path.Combine(folder, "mics.csv")} ")
+        Console.WriteLine($"  wav2pos locate {Path.Combine(folder, "audio.wav")} --mics {Path.Combine(folder, "mics.csv")} "
             + Invariant($"--room {scene.Room.Size.X}x{scene.Room.Size.Y}x{scene.Room.Size.Z}"));
         return ExitCode.Success;
     }
 
-    /// <summary>The demo's files have the names that a user's own recording might, so it replaces only an earlier demo's.</summary>
+    /// <summary>A user's own recording might have the same file names, so only an earlier demo is replaced.</summary>
     private static void RequireOwn(string folder, Scene scene)
     {
         if (folder.Length == 0 || File.Exists(folder))
@@ -78,7 +81,8 @@ internal static class DemoCommand
         }
 
         string microphones = Path.Combine(folder, "mics.csv");
-        bool isEarlierDemo = File.Exists(microphones) && MicrophoneArray.Load(microphones)[0].Position?.DistanceTo(scene.Microphones[0].Position!.Value) < 1e-3;
+        Point3 first = scene.Microphones[0].Position!.Value;
+        bool isEarlierDemo = File.Exists(microphones) && MicrophoneArray.Load(microphones)[0].Position?.DistanceTo(first) < 1e-3;
         string[] names = ["audio.wav", "source.wav", "mics.csv", "room.txt", "truth.csv", "track.csv", "report.html"];
         if (!isEarlierDemo && names.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists) is { } taken)
         {

@@ -16,8 +16,12 @@ internal static class DenoiseCommand
 
     public static Command Create()
     {
-        var model =
-            new Option<string>("--model") { HelpName = "NAME|FILE", Description = "A site model of this array.", Required = true };
+        var model = new Option<string>("--model")
+        {
+            HelpName = "NAME|FILE",
+            Description = "A site model of this array.",
+            Required = true,
+        };
         var output =
             new Option<string>("--output", "-o") { HelpName = "FILE", Description = "The WAV file to write.", Required = true };
         var command = new Command("denoise", Description) { model, output };

@@ -14,13 +14,26 @@ internal sealed class LocateCommand
         Example: wav2pos locate take.wav --mics mics.csv --room 6x4.5x2.8 -o track.csv
         """;
 
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "The track. [default: standard output]" };
-    private readonly Option<string> format = new("--format") { HelpName = "csv|jsonl", Description = "[default: csv, or jsonl for -o FILE.jsonl]" };
-    private readonly Option<bool> isStatic = new("--static") { Description = "The source does not move: one row for the whole recording." };
+    private readonly Option<string> output =
+        new("--output", "-o") { HelpName = "FILE", Description = "The track. [default: standard output]" };
+
+    private readonly Option<string> format =
+        new("--format") { HelpName = "csv|jsonl", Description = "The track's form. [default: csv, or jsonl for -o FILE.jsonl]" };
+
+    private readonly Option<bool> isStatic =
+        new("--static") { Description = "The source does not move: one row for the whole recording." };
+
     private readonly Option<bool> noTrack = new("--no-track") { Description = "Each frame's own estimate, without the tracker." };
-    private readonly Option<int?> sources = new("--sources") { HelpName = "N", Description = "Follow up to N sources at once, at most 4. [default: 1]" };
-    private readonly Option<string> sourceAudio = new("--source-audio") { HelpName = "FILE", Description = "The emitted signal, on the same clock." };
-    private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core, up to 8]" };
+
+    private readonly Option<int?> sources =
+        new("--sources") { HelpName = "N", Description = "Follow up to N sources at once, at most 4. [default: 1]" };
+
+    private readonly Option<string> sourceAudio =
+        new("--source-audio") { HelpName = "FILE", Description = "The emitted signal, on the same clock." };
+
+    private readonly Option<int?> threads =
+        new("--threads") { HelpName = "N", Description = "How many threads may work. [default: one per core, up to 8]" };
+
     private readonly RigOptions rig;
     private readonly MethodOptions method;
     private readonly CalibrationOptions calibration;
@@ -55,12 +68,13 @@ internal sealed class LocateCommand
         // Ctrl+C is how live input usually ends, so there it completes the track. For a file it abandons the work.
         using var interrupt = new Interrupt();
         using Take take = rig.Open(parsed, endOfInput: interrupt.Token);
-        using Recording? emitted = parsed.GetValue(sourceAudio) is { } file ? Recording.Open(file, new() { Warn = Messages.Warn }) : null;
+        string? emittedPath = parsed.GetValue(sourceAudio);
+        using Recording? emitted = emittedPath is null ? null : Recording.Open(emittedPath, new() { Warn = Messages.Warn });
         LocatorOptions options = take.Options with { Mode = mode, Sources = parsed.GetValue(sources) ?? 1 };
         options = options with { Threads = parsed.GetValue(threads) ?? options.Threads };
         LocationMethod chosen = method.Read(parsed);
         PendingReport? page = report.Start(parsed, take, options);
-        string? emittedFile = emitted is { IsLive: false } ? parsed.GetValue(sourceAudio) : null;
+        string? emittedFile = emitted is { IsLive: false } ? emittedPath : null;
         FoundMicrophones? found = calibration.Find(
             parsed, take, chosen, options, rig.Reopener(parsed, take), emittedFile, interrupt.Token);
         page?.Report.ShowEstimated(found?.Microphones ?? take.Microphones, found?.UncertaintyMetres);
@@ -88,9 +102,11 @@ internal sealed class LocateCommand
         return ExitCode.Success;
     }
 
+    private static bool NamesJsonLines(string? path) => path?.EndsWith(".jsonl", StringComparison.OrdinalIgnoreCase) == true;
+
     private TrackFormat ReadFormat(ParseResult parsed) => parsed.GetValue(format)?.ToLowerInvariant() switch
     {
-        null when parsed.GetValue(output)?.EndsWith(".jsonl", StringComparison.OrdinalIgnoreCase) == true => TrackFormat.JsonLines,
+        null when NamesJsonLines(parsed.GetValue(output)) => TrackFormat.JsonLines,
         null or "csv" => TrackFormat.Csv,
         "jsonl" => TrackFormat.JsonLines,
         var other => throw new InputException($"--format cannot be '{other}'. Give csv or jsonl."),
@@ -98,7 +114,8 @@ internal sealed class LocateCommand
 
     private TrackingMode ReadMode(ParseResult parsed, bool isLive) => (parsed.GetValue(isStatic), parsed.GetValue(noTrack)) switch
     {
-        (true, true) => throw new InputException("--static gives one row in all, and --no-track one per frame. Give one of them."),
+        (true, true) =>
+            throw new InputException("--static gives one row in all, and --no-track one per frame. Give one of them."),
         (true, _) => TrackingMode.Static,
         (_, true) => TrackingMode.Untracked,
         _ => isLive ? TrackingMode.Live : TrackingMode.Tracked,

@@ -13,12 +13,24 @@ internal static class TrainGeneralCommand
 
     public static Command Create()
     {
-        var sounds = new Option<string>("--sounds") { HelpName = "DIR", Description = "A folder of WAV or FLAC files.", Required = true };
+        var sounds = new Option<string>("--sounds")
+        {
+            HelpName = "DIR",
+            Description = "A folder of WAV or FLAC files.",
+            Required = true,
+        };
         var rooms = new Option<int?>("--rooms") { HelpName = "N", Description = "How many rooms each network learns from." };
         var onsetSteps = new Option<int?>("--onset-steps") { HelpName = "N", Description = "Steps for the onset network." };
-        var onsetFrom = new Option<string>("--onset-from") { HelpName = "NAME|FILE", Description = "Take this general model's onset network instead." };
+        var onsetFrom = new Option<string>("--onset-from")
+        {
+            HelpName = "NAME|FILE",
+            Description = "Take this general model's onset network instead.",
+        };
         var steps = new Option<int?>("--steps") { HelpName = "N", Description = "Steps for wav2pos." };
-        var noAudio = new Option<bool>("--no-audio-tokens") { Description = "Give wav2pos only delays and positions, as an ablation." };
+        var noAudio = new Option<bool>("--no-audio-tokens")
+        {
+            Description = "Give wav2pos only delays and positions, as an ablation.",
+        };
         var command = new Command("general", Description) { sounds, rooms, onsetSteps, onsetFrom, steps, noAudio };
         var shared = new TrainOptions(command);
         command.SetAction(parsed =>

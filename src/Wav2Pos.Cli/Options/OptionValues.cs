@@ -33,14 +33,14 @@ internal static class OptionValues
         _ => throw Refuse("--room", text, "width, depth and height in metres, as in 6x4.5x2.7"),
     };
 
-    public static Box Bounds(string text) => Numbers(text, text.Contains(';') ? ';' : ',') switch
+    public static Box Bounds(string text) => Coordinates(text) switch
     {
         [double x0, double y0, double z0, double x1, double y1, double z1] when x0 < x1 && y0 < y1 && z0 <= z1 =>
             WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1))),
         _ => throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5"),
     };
 
-    public static Point3 Point(string option, string text) => Numbers(text, text.Contains(';') ? ';' : ',') is [double x, double y, double z]
+    public static Point3 Point(string option, string text) => Coordinates(text) is [double x, double y, double z]
         ? new Point3(x, y, z)
         : throw Refuse(option, text, "x, y and z in metres, as in 3.5,4,1.2");
 
@@ -52,9 +52,10 @@ internal static class OptionValues
     /// <summary>Numbers from 1 to <paramref name="most"/>, singly or as ranges, with commas between.</summary>
     public static int[] Ranges(string option, string text, int most, string expected)
     {
-        int Whole(string digits) => int.TryParse(digits, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= most
-            ? number
-            : throw Refuse(option, text, $"{expected} and ranges of them, as in 1-4,7,6");
+        int Whole(string digits) =>
+            int.TryParse(digits, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= most
+                ? number
+                : throw Refuse(option, text, $"{expected} and ranges of them, as in 1-4,7,6");
 
         IEnumerable<int> Range(string part)
         {
@@ -91,6 +92,9 @@ internal static class OptionValues
         box.Size is { X: <= MaxSideMetres, Y: <= MaxSideMetres, Z: <= MaxSideMetres }
             ? box
             : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {MaxSideMetres} a side"));
+
+    /// <summary>Semicolons between the numbers leave the comma free to be a decimal mark.</summary>
+    private static double?[] Coordinates(string text) => Numbers(text, text.Contains(';') ? ';' : ',');
 
     private static double?[] Numbers(string text, params char[] separators) => [.. text.Split(separators).Select(Parse)];
 

@@ -16,7 +16,8 @@ internal sealed record Take(Recording Recording, MicrophoneArray Microphones, Bo
     /// <summary>How <see cref="Recording"/> was opened.</summary>
     public required RecordingOptions Opening { get; init; }
 
-    public LocatorOptions Options => new() { Bounds = Bounds, Height = Height, SpeedOfSound = SpeedOfSound, Warn = Messages.Warn };
+    public LocatorOptions Options =>
+        new() { Bounds = Bounds, Height = Height, SpeedOfSound = SpeedOfSound, Warn = Messages.Warn };
 
     public void Dispose() => Recording.Dispose();
 }

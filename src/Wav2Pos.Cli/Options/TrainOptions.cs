@@ -15,9 +15,14 @@ internal sealed class TrainOptions
         Required = true,
     };
 
-    private readonly Option<int> seed = new("--seed") { HelpName = "N", Description = "Decides weights and data.", DefaultValueFactory = _ => 1 };
-    private readonly Option<string> device = new("--device") { HelpName = "cpu|cuda", DefaultValueFactory = _ => "cpu" };
-    private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "[default: one per core]" };
+    private readonly Option<int> seed =
+        new("--seed") { HelpName = "N", Description = "Decides weights and data.", DefaultValueFactory = _ => 1 };
+
+    private readonly Option<string> device =
+        new("--device") { HelpName = "cpu|cuda", Description = "Where to train.", DefaultValueFactory = _ => "cpu" };
+
+    private readonly Option<int?> threads =
+        new("--threads") { HelpName = "N", Description = "How many threads may work. [default: one per core]" };
 
     public TrainOptions(Command command) => Array.ForEach<Option>([output, seed, device, threads], command.Add);
 
@@ -38,10 +43,9 @@ internal sealed class TrainOptions
             Seed = parsed.GetValue(seed),
             Device = parsed.GetRequiredValue(device),
             Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
-            Command = string.Join(' ', parsed.Tokens.Select(token => token.Value.Contains(' ') ? $"\"{token.Value}\"" : token.Value).Prepend("wav2pos")),
+            Command = string.Join(' ', parsed.Tokens.Select(token => Quote(token.Value)).Prepend("wav2pos")),
             Progress = progress,
-            Logged = Console.IsErrorRedirected ? null
-                : (stage, row) => Messages.Note($"{stage}: {string.Join("  ", row.Select(cell => Invariant($"{cell.Key} {cell.Value:0.####}")))}"),
+            Logged = Console.IsErrorRedirected ? null : NoteMetrics,
         };
         try
         {
@@ -56,4 +60,9 @@ internal sealed class TrainOptions
         Messages.Note($"Wrote {path}.");
         return ExitCode.Success;
     }
+
+    private static string Quote(string argument) => argument.Contains(' ') ? $"\"{argument}\"" : argument;
+
+    private static void NoteMetrics(string stage, IReadOnlyDictionary<string, double> row) =>
+        Messages.Note($"{stage}: {string.Join("  ", row.Select(cell => Invariant($"{cell.Key} {cell.Value:0.####}")))}");
 }

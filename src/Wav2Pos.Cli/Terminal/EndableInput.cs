@@ -24,7 +24,8 @@ internal sealed class EndableInput(CancellationToken end) : Stream
     {
         try
         {
-            int count = input.ReadAsync(inbox, 0, Math.Min(inbox.Length, buffer.Length), end).WaitAsync(end).GetAwaiter().GetResult();
+            Task<int> reading = input.ReadAsync(inbox, 0, Math.Min(inbox.Length, buffer.Length), end);
+            int count = reading.WaitAsync(end).GetAwaiter().GetResult();
             inbox.AsSpan(0, count).CopyTo(buffer);
             return count;
         }

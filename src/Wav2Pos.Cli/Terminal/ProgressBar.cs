@@ -36,7 +36,8 @@ internal sealed class ProgressBar(string label) : IProgress<double>, IDisposable
 
         double done = Math.Min(value, 1), secondsLeft = (now - startTime).TotalSeconds * (1 - done) / (value - startFraction);
         string bar = new string('#', (int)(done * Width)).PadRight(Width, '-');
-        string line = $"{Label} [{bar}] {100 * done,3:0} %  {Math.Floor(secondsLeft / 60):0}:{Math.Floor(secondsLeft % 60):00} left";
+        string timeLeft = $"{Math.Floor(secondsLeft / 60):0}:{Math.Floor(secondsLeft % 60):00}";
+        string line = $"{Label} [{bar}] {100 * done,3:0} %  {timeLeft} left";
         Console.Error.Write($"\r{line.PadRight(drawnLength)}");
         (drawnLength, drawnAt) = (line.Length, now);
     }

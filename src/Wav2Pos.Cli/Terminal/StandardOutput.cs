@@ -6,7 +6,7 @@ internal static class StandardOutput
 {
     private const int BrokenPipe = 32;
 
-    /// <summary>Writes results, and returns early if their reader leaves. <see cref="Console.Out"/> would write on for ever.</summary>
+    /// <summary>Writes results until their reader leaves. <see cref="Console.Out"/> would write on for ever.</summary>
     public static void Write(Action<TextWriter> write)
     {
         using FileStream? raw = OperatingSystem.IsWindows() || !Console.IsOutputRedirected ? null

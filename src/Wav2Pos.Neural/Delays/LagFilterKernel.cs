@@ -7,8 +7,8 @@ using static Wav2Pos.Neural.Delays.OnsetNetwork;
 namespace Wav2Pos.Neural.Delays;
 
 /// <summary>
-/// <see cref="OnsetNetwork.FilterLags"/> for inference. libtorch vectorises across channels, of which there are too few; this goes along
-/// the lags, in blocks that stay in the first cache, and is several times faster. One instance per thread.
+/// <see cref="OnsetNetwork.FilterLags"/> for inference. libtorch vectorises across channels, of which there are too few;
+/// this goes along the lags, in blocks that stay in the first cache, and is several times faster. One instance per thread.
 /// </summary>
 internal sealed unsafe class LagFilterKernel
 {
@@ -27,7 +27,9 @@ internal sealed unsafe class LagFilterKernel
     public LagFilterKernel(OnsetNetwork network)
     {
         using var scope = NewDisposeScope();
-        (filters, biases, outputs) = (network.LagFilters.Floats().ToArray(), network.LagBias.Floats().ToArray(), network.OutputFilter.Floats().ToArray());
+        filters = network.LagFilters.Floats().ToArray();
+        biases = network.LagBias.Floats().ToArray();
+        outputs = network.OutputFilter.Floats().ToArray();
     }
 
     /// <param name="correlations"><see cref="Margin"/>, then [view, lag], then the margin again.</param>
@@ -45,9 +47,10 @@ internal sealed unsafe class LagFilterKernel
                 Array.Clear(sums);
                 for (int filter = 0; filter < biases.Length; filter++)
                 {
+                    float* block = input + start - (OutputTaps / 2), taps = weights + (filter * Views * LagTaps);
                     for (int lag = 0; lag < Block; lag += Tile * Vector<float>.Count)
                     {
-                        Filter(input + start + lag - (OutputTaps / 2), scores.Length, weights + (filter * Views * LagTaps), biases[filter], forwards + lag, backwards + lag);
+                        Filter(block + lag, scores.Length, taps, biases[filter], forwards + lag, backwards + lag);
                     }
 
                     AddOutput(outputs.AsSpan(filter * OutputTaps, OutputTaps), forwards, backwards, total);
@@ -58,7 +61,7 @@ internal sealed unsafe class LagFilterKernel
         }
     }
 
-    /// <summary>A filter and its mirror image at once, over a tile of vectors: eight running sums keep the multipliers busy.</summary>
+    /// <summary>A filter and its mirror image over a tile of vectors: eight running sums keep the multipliers busy.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Filter(float* input, int viewStride, float* taps, float bias, float* forwards, float* backwards)
     {
@@ -82,7 +85,8 @@ internal sealed unsafe class LagFilterKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(Vector<float> x, Vector<float> weight, Vector<float> mirrored, ref Vector<float> forwards, ref Vector<float> backwards)
+    private static void Accumulate(
+        Vector<float> x, Vector<float> weight, Vector<float> mirrored, ref Vector<float> forwards, ref Vector<float> backwards)
     {
         forwards = Vector.MultiplyAddEstimate(x, weight, forwards);
         backwards = Vector.MultiplyAddEstimate(x, mirrored, backwards);
@@ -101,7 +105,8 @@ internal sealed unsafe class LagFilterKernel
     private static void AddOutput(ReadOnlySpan<float> taps, float* forwards, float* backwards, float* total)
     {
         Vector<float> w0 = new(taps[0]), w1 = new(taps[1]), w2 = new(taps[2]), w3 = new(taps[3]), w4 = new(taps[4]);
-        for (float* end = total + Block; total < end; total += Vector<float>.Count, forwards += Vector<float>.Count, backwards += Vector<float>.Count)
+        int lanes = Vector<float>.Count;
+        for (float* end = total + Block; total < end; total += lanes, forwards += lanes, backwards += lanes)
         {
             (Vector.Load(total)
                 + (w0 * (Vector.Load(forwards) + Vector.Load(backwards + 4)))

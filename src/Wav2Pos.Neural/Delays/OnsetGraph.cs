@@ -10,7 +10,9 @@ namespace Wav2Pos.Neural.Delays;
 /// </summary>
 internal static class OnsetGraph
 {
-    /// <summary>From weights [channel, step, mask, bin] and phases [channel, step, 2, bin] to signals [channel, mask, sample].</summary>
+    /// <summary>
+    /// From weights [channel, step, mask, bin] and phases [channel, step, 2, bin] to signals [channel, mask, sample].
+    /// </summary>
     public static Tensor Resynthesise(Tensor weights, Tensor phases)
     {
         Tensor spectra = complex(weights * phases.narrow(2, 0, 1), weights * phases.narrow(2, 1, 1));
@@ -19,7 +21,7 @@ internal static class OnsetGraph
         return (nn.functional.pad(halves[0], [0, 0, 0, 1]) + nn.functional.pad(halves[1], [0, 0, 1, 0])).flatten(2);
     }
 
-    /// <summary>From signals [clip, channel, mask, sample] to correlations [clip x pair, view, lag from -maxLag to maxLag].</summary>
+    /// <summary>From signals [clip, channel, mask, sample] to correlations [clip x pair, view, lag within ±maxLag].</summary>
     public static Tensor Correlate(Tensor signals, long[] firstChannels, long[] secondChannels, int maxLag)
     {
         Tensor firsts = tensor(firstChannels, device: signals.device), seconds = tensor(secondChannels, device: signals.device);

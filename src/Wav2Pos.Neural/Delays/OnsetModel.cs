@@ -2,7 +2,7 @@ using Wav2Pos.Delays;
 
 namespace Wav2Pos.Neural.Delays;
 
-/// <summary>Delay scores from an onset network, which is asked for only when audio arrives, since libtorch is slow to load.</summary>
+/// <summary>Delay scores from an onset network, asked for only when audio arrives, since libtorch is slow to load.</summary>
 internal sealed class OnsetModel(Func<OnsetNetwork> network) : DelayModel
 {
     public OnsetNetwork Network => network();

@@ -71,9 +71,10 @@ internal sealed class OnsetNetwork : Network
     {
         (long channels, long steps, long bands) = (features.shape[0], features.shape[1], Architecture.Bands);
 
-        // The bins of a band share a position, which divides the cost. Features stay last in memory, where convolutions are fastest.
+        // A band's bins share a position, which divides the cost. Features stay last in memory, where convolutions are fastest.
         Tensor input = features.view(channels * steps * bands, -1);
-        Tensor hidden = embed.call(input).view(channels * steps, -1).AddInPlace(bandBias).relu_().view(channels, steps, bands, -1).permute(0, 3, 1, 2);
+        Tensor embedded = embed.call(input).view(channels * steps, -1).AddInPlace(bandBias).relu_();
+        Tensor hidden = embedded.view(channels, steps, bands, -1).permute(0, 3, 1, 2);
         foreach (Conv2d block in blocks)
         {
             hidden = block.call(hidden).relu_().Plus(hidden); // [channel, width, step, band]
@@ -88,7 +89,7 @@ internal sealed class OnsetNetwork : Network
     {
         // Every filter comes with its mirror image, so that swapping a pair's microphones only reverses the scores.
         static Tensor Mirrored(Tensor filters, int axis) => cat([filters, filters.flip(2)], axis);
-        Tensor hidden = nn.functional.conv1d(correlations, Mirrored(LagFilters, 0), lagBias.repeat(2), padding: LagTaps / 2).relu_();
-        return nn.functional.conv1d(hidden, Mirrored(OutputFilter, 1), padding: OutputTaps / 2).squeeze(1);
+        Tensor hidden = nn.functional.conv1d(correlations, Mirrored(LagFilters, 0), lagBias.repeat(2), padding: LagTaps / 2);
+        return nn.functional.conv1d(hidden.relu_(), Mirrored(OutputFilter, 1), padding: OutputTaps / 2).squeeze(1);
     }
 }

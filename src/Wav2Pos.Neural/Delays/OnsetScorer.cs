@@ -24,7 +24,9 @@ internal sealed class OnsetScorer : IDelayScorer
         this.network = network;
         extractor = new OnsetFeatures(windowLength);
         lagFilter = new LagFilterKernel(network);
-        views = [.. OnsetNetwork.ViewsOf(windowLength).Select(view => new View((view.Mask * windowLength) + view.Start, view.Taper, layout, channelCount))];
+        views = Array.ConvertAll(
+            OnsetNetwork.ViewsOf(windowLength),
+            view => new View((view.Mask * windowLength) + view.Start, view.Taper, layout, channelCount));
         phases = new float[channelCount * extractor.PhaseLength];
         signals = [.. Enumerable.Range(0, channelCount).Select(_ => new float[OnsetNetwork.Masks * windowLength])];
         correlations = new float[(views.Length * layout.Length) + (2 * LagFilterKernel.Margin)];
@@ -42,7 +44,8 @@ internal sealed class OnsetScorer : IDelayScorer
             ReadOnlySpan<float> weights = network.Weigh(features).Floats();
             for (int channel = 0, length = extractor.PhaseLength; channel < signals.Length; channel++)
             {
-                resynthesiser.Run(weights.Slice(channel * length, length), phases.AsSpan(channel * length, length), signals[channel]);
+                int start = channel * length;
+                resynthesiser.Run(weights.Slice(start, length), phases.AsSpan(start, length), signals[channel]);
             }
 
             for (int view = 0, lags = frame.Scores.Values.Length; view < views.Length; view++)
@@ -73,8 +76,9 @@ internal sealed class OnsetScorer : IDelayScorer
         {
             for (int channel = 0; channel < channelCount; channel += 2)
             {
+                int twin = Math.Min(channel + 1, channelCount - 1);
                 TensorPrimitives.Multiply(signals[channel].AsSpan(start, taper.Length), taper, fft.First);
-                TensorPrimitives.Multiply(signals[Math.Min(channel + 1, channelCount - 1)].AsSpan(start, taper.Length), taper, fft.Second);
+                TensorPrimitives.Multiply(signals[twin].AsSpan(start, taper.Length), taper, fft.Second);
                 fft.Forward(spectra[channel], spectra[channel + 1]);
             }
 

@@ -5,7 +5,7 @@ using static Wav2Pos.Neural.Delays.OnsetFeatures;
 
 namespace Wav2Pos.Neural.Delays;
 
-/// <summary>Turns a channel's phases back into a signal under each of its two masks, by overlap and add. One instance per thread.</summary>
+/// <summary>Turns a channel's phases back into a signal under each mask, by overlap and add. One instance per thread.</summary>
 internal sealed class Resynthesiser
 {
     /// <summary>A weight of a third everywhere gives an RMS of about 1.</summary>

@@ -25,7 +25,7 @@ internal sealed class AlignedAudio(Rig rig)
 
     private readonly float[] asFirst = new float[rig.ChannelCount * ResponseLength];
     private readonly float[] asSecond = new float[rig.ChannelCount * ResponseLength];
-    private readonly int[] degrees = [.. Enumerable.Range(0, rig.ChannelCount).Select(channel => rig.Layout.Pairs.Count(pair => pair.First == channel || pair.Second == channel))];
+    private readonly int[] degrees = [.. Enumerable.Range(0, rig.ChannelCount).Select(channel => PairsWith(channel, rig))];
     private readonly double[][] energyUpTo = [.. rig.Channels.Select(_ => new double[(rig.WindowLength / BlockSamples) + 1])];
     private readonly float[] relativeLevels = new float[rig.ChannelCount];
     private readonly float[] envelopes = new float[rig.ChannelCount * Steps];
@@ -38,16 +38,20 @@ internal sealed class AlignedAudio(Rig rig)
         float meanLevel = TensorPrimitives.Sum<float>(frame.Levels.AsSpan(0, rig.Positions.Length)) / rig.Positions.Length;
         for (int channel = 0; channel < rig.ChannelCount; channel++)
         {
-            relativeLevels[channel] = channel < rig.Positions.Length ? MathF.Log(0.02f + (frame.Levels[channel] / (meanLevel + 1e-30f))) : 0;
+            bool isMicrophone = channel < rig.Positions.Length;
+            relativeLevels[channel] = isMicrophone ? MathF.Log(0.02f + (frame.Levels[channel] / (meanLevel + 1e-30f))) : 0;
             double[] running = energyUpTo[channel];
             for (int block = 1; block < running.Length; block++)
             {
-                running[block] = running[block - 1] + TensorPrimitives.SumOfSquares<float>(frame.Emphasised[channel].AsSpan((block - 1) * BlockSamples, BlockSamples));
+                ReadOnlySpan<float> samples = frame.Emphasised[channel].AsSpan((block - 1) * BlockSamples, BlockSamples);
+                running[block] = running[block - 1] + TensorPrimitives.SumOfSquares(samples);
             }
         }
     }
 
-    /// <summary>Writes [row, <see cref="Length"/>] for each channel's travel time in samples. The source's row is 0 without its signal.</summary>
+    /// <summary>
+    /// Writes [row, <see cref="Length"/>] for each channel's travel time in samples. The source's row is 0 without its signal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(Frame frame, double[] arrivals, Span<float> rows)
     {
@@ -57,15 +61,17 @@ internal sealed class AlignedAudio(Rig rig)
         for (int channel = 0; channel < rig.ChannelCount; channel++)
         {
             Span<float> row = rows.Slice(channel < rig.Positions.Length ? (channel + 1) * Length : 0, Length);
-            Span<float> response = asFirst.AsSpan(channel * ResponseLength, ResponseLength), mirrored = asSecond.AsSpan(channel * ResponseLength, ResponseLength);
+            Span<float> response = asFirst.AsSpan(channel * ResponseLength, ResponseLength);
+            Span<float> mirrored = asSecond.AsSpan(channel * ResponseLength, ResponseLength);
             mirrored.Reverse();
             TensorPrimitives.AddMultiply(response, mirrored, 2 * ProposalFeatures.ScoreScale / degrees[channel], response);
             response.Slice(FarBins * LagsPerFarBin, ProposalFeatures.Window).CopyTo(row);
             row = row[ProposalFeatures.Window..];
             for (int bin = 0; bin < FarBins; bin++)
             {
-                row[bin] = TensorPrimitives.Max<float>(response.Slice(bin * LagsPerFarBin, LagsPerFarBin));
-                row[FarBins + bin] = TensorPrimitives.Max<float>(response.Slice(ResponseLength - ((bin + 1) * LagsPerFarBin), LagsPerFarBin));
+                int early = bin * LagsPerFarBin, late = ResponseLength - ((bin + 1) * LagsPerFarBin);
+                row[bin] = TensorPrimitives.Max<float>(response.Slice(early, LagsPerFarBin));
+                row[FarBins + bin] = TensorPrimitives.Max<float>(response.Slice(late, LagsPerFarBin));
             }
 
             row = row[(2 * FarBins)..];
@@ -79,6 +85,9 @@ internal sealed class AlignedAudio(Rig rig)
         }
     }
 
+    private static int PairsWith(int channel, Rig rig) =>
+        rig.Layout.Pairs.Count(pair => pair.First == channel || pair.Second == channel);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SteerResponses(DelayScores scores, double[] arrivals)
     {
@@ -89,9 +98,11 @@ internal sealed class AlignedAudio(Rig rig)
         {
             (int first, int second, int minLag, int maxLag) = pairs[pair];
             int lag = (int)Math.Round(arrivals[first] - arrivals[second]);
-            int from = Math.Max(lag - FarReach, minLag), count = Math.Min(lag + FarReach, maxLag) - from + 1, offset = from - lag + FarReach;
+            int from = Math.Max(lag - FarReach, minLag), to = Math.Min(lag + FarReach, maxLag);
+            int count = to - from + 1, offset = from - lag + FarReach;
             ReadOnlySpan<float> around = scores.Values.AsSpan(rig.Layout.ZeroLag[pair] + from, count);
-            Span<float> one = asFirst.AsSpan((first * ResponseLength) + offset, count), other = asSecond.AsSpan((second * ResponseLength) + offset, count);
+            Span<float> one = asFirst.AsSpan((first * ResponseLength) + offset, count);
+            Span<float> other = asSecond.AsSpan((second * ResponseLength) + offset, count);
             TensorPrimitives.Add(one, around, one);
             TensorPrimitives.Add(other, around, other);
         }

@@ -8,7 +8,8 @@ namespace Wav2Pos.Neural.General;
 /// <param name="Onset">The network that scores delays.</param>
 /// <param name="Wav2Pos">The network that judges proposals.</param>
 /// <param name="AudioTokens">Ablation: whether the audio rows hold anything.</param>
-internal sealed record GeneralArchitecture(OnsetArchitecture Onset, Wav2PosConfig Wav2Pos, bool AudioTokens = true) : IArchitecture
+internal sealed record GeneralArchitecture(OnsetArchitecture Onset, Wav2PosConfig Wav2Pos, bool AudioTokens = true)
+    : IArchitecture
 {
     public static Wav2PosConfig DefaultWav2Pos { get; } = new(
         Width: 32,
@@ -29,9 +30,14 @@ internal sealed record GeneralArchitecture(OnsetArchitecture Onset, Wav2PosConfi
         StandardiseAudio: false);
 
     public string? FindFault() => Onset.FindFault() ?? Wav2Pos.FindFault()
-        ?? (Wav2Pos is { AudioLength: AlignedAudio.Length, DelayFeatureLength: ProposalFeatures.DelayLength, SourceOutputs: Verdict.Outputs }
-            ? null
-            : "its inputs or outputs are not those of a general model");
+        ?? (FitsFeatures() ? null : "its inputs or outputs are not those of a general model");
 
     public double CountLargeWeights() => Onset.CountLargeWeights() + Wav2Pos.CountLargeWeights();
+
+    private bool FitsFeatures() => Wav2Pos is
+    {
+        AudioLength: AlignedAudio.Length,
+        DelayFeatureLength: ProposalFeatures.DelayLength,
+        SourceOutputs: Verdict.Outputs,
+    };
 }

@@ -12,7 +12,10 @@ internal sealed class GeneralNetwork : Network
 
     /// <summary>Swapping a pair's microphones reverses its window of scores, and leaves the rest.</summary>
     private static readonly long[] Swapped =
-        [.. Enumerable.Range(0, ProposalFeatures.DelayLength).Select(place => place < ProposalFeatures.Window ? ProposalFeatures.Window - 1L - place : place)];
+    [
+        .. Enumerable.Range(0, ProposalFeatures.DelayLength)
+            .Select(place => place < ProposalFeatures.Window ? ProposalFeatures.Window - 1L - place : place),
+    ];
 
     private readonly OnsetNetwork onset;
     private readonly Wav2PosNetwork wav2pos;
@@ -45,7 +48,9 @@ internal sealed class GeneralNetwork : Network
     public Tensor Judge(Tensor features, int rows, (int First, int Second)[] pairs, Tensor? turn = null)
     {
         Tensor[] parts = features.split([rows * AlignedAudio.Length, rows * 3, pairs.Length * ProposalFeatures.DelayLength], 1);
-        Tensor audio = parts[0].unflatten(1, rows, -1), positions = parts[1].unflatten(1, rows, -1), delays = parts[2].unflatten(1, pairs.Length, -1);
+        Tensor audio = parts[0].unflatten(1, rows, -1);
+        Tensor positions = parts[1].unflatten(1, rows, -1);
+        Tensor delays = parts[2].unflatten(1, pairs.Length, -1);
         Tensor swap = eye(Swapped.Length, device: features.device).index_select(0, tensor(Swapped, device: features.device));
         return wav2pos.LocateSource(new Wav2PosInput(
             Architecture.AudioTokens ? audio : zeros_like(audio),

@@ -36,7 +36,10 @@ internal sealed class ProposalFeatures(Rig rig, int sources)
     public (int First, int Second)[] Pairs { get; } =
         [.. rig.Layout.Pairs.Select(pair => (pair.First + 1, pair.Second < rig.Positions.Length ? pair.Second + 1 : 0))];
 
-    /// <summary>The floats of one proposal: audio [row, <see cref="AlignedAudio.Length"/>], positions [row, 3], delays [pair, <see cref="DelayLength"/>].</summary>
+    /// <summary>
+    /// The floats of one proposal: audio [row, <see cref="AlignedAudio.Length"/>], positions [row, 3],
+    /// delays [pair, <see cref="DelayLength"/>].
+    /// </summary>
     public int Length => (Rows * (AlignedAudio.Length + 3)) + (Pairs.Length * DelayLength);
 
     /// <summary>Writes [proposal, <see cref="Length"/>] for a frame whose proposals come strongest first.</summary>

@@ -3,7 +3,9 @@ using Wav2Pos.Search;
 
 namespace Wav2Pos.Neural.General;
 
-/// <summary>What the source head says of a proposal: an offset in x, y and z, its log-odds, and the log of a factor on its error.</summary>
+/// <summary>
+/// What the source head says of a proposal: an offset in x, y and z, its log-odds, and the log of a factor on its error.
+/// </summary>
 internal static class Verdict
 {
     public const int Outputs = 5, LogOdds = 3, LogSpread = 4;

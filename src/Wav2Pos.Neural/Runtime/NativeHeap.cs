@@ -12,7 +12,8 @@ internal static class NativeHeap
     /// </summary>
     public static unsafe void KeepFreedMemory()
     {
-        if (OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mallopt", out nint address))
+        if (OperatingSystem.IsLinux()
+            && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mallopt", out nint address))
         {
             var mallopt = (delegate* unmanaged<int, int, int>)address;
             mallopt(MapThreshold, 32 << 20);

@@ -5,12 +5,14 @@ using static TorchSharp.torch;
 namespace Wav2Pos.Neural.Training;
 
 /// <summary>The training of one of a model's networks, with its own checkpoint, log and progress.</summary>
-internal sealed record Stage(string Name, string ModelPath, TrainingOptions Options, Device Device, CancellationToken Cancellation)
+internal sealed record Stage(
+    string Name, string ModelPath, TrainingOptions Options, Device Device, CancellationToken Cancellation)
 {
     public string CheckpointPath => $"{ModelPath}.{Name}.checkpoint";
 
     /// <summary>Averages metrics over batches, which are made and freed one at a time.</summary>
-    public static Dictionary<string, double> Mean<TBatch>(IEnumerable<TBatch> batches, Func<TBatch, (string Name, double Value)[]> measure)
+    public static Dictionary<string, double> Mean<TBatch>(
+        IEnumerable<TBatch> batches, Func<TBatch, (string Name, double Value)[]> measure)
     {
         List<(string Name, double Value)> values = [];
         using IEnumerator<TBatch> next = batches.GetEnumerator();
@@ -21,7 +23,8 @@ internal sealed record Stage(string Name, string ModelPath, TrainingOptions Opti
             values.AddRange(more ? measure(next.Current) : []);
         }
 
-        return values.GroupBy(metric => metric.Name).ToDictionary(metric => metric.Key, metric => metric.Average(entry => entry.Value));
+        return values.GroupBy(metric => metric.Name)
+            .ToDictionary(metric => metric.Key, metric => metric.Average(entry => entry.Value));
     }
 
     /// <summary>Makes the stage's data on all threads. Each item depends only on the seed, the stream and its number.</summary>
@@ -30,7 +33,8 @@ internal sealed record Stage(string Name, string ModelPath, TrainingOptions Opti
         var items = new T[count];
         IProgress<double> progress = Options.ProgressOf($"Rooms for {Name}");
         int first = Draws.Seeded((2 * Options.Seed) + stream).Next(), done = 0;
-        Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Options.Threads, CancellationToken = Cancellation }, item =>
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = Options.Threads, CancellationToken = Cancellation };
+        Parallel.For(0, count, parallel, item =>
         {
             items[item] = make(Draws.Seeded(first + item));
             lock (items)

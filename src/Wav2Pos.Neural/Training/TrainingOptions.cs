@@ -30,16 +30,24 @@ public sealed record TrainingOptions
     internal torch.Device Start()
     {
         int index = 0;
-        bool isCuda = Device == "cuda" || (Device.StartsWith("cuda:", StringComparison.Ordinal) && int.TryParse(Device.AsSpan(5), out index));
+        bool isCuda = Device == "cuda"
+            || (Device.StartsWith("cuda:", StringComparison.Ordinal) && int.TryParse(Device.AsSpan(5), out index));
         if (Threads is < 1 or > 256 || !(isCuda || Device == "cpu"))
         {
-            throw new InputException($"Cannot train on '{Device}' with {Threads} threads. Give cpu, cuda or cuda:N, and 1 to 256 threads.");
+            throw new InputException(
+                $"Cannot train on '{Device}' with {Threads} threads. Give cpu, cuda or cuda:N, and 1 to 256 threads.");
         }
 
         TorchRuntime.UseThreads(Threads);
         torch.manual_seed(Seed).Dispose();
-        return !isCuda || (torch.cuda.is_available() && (uint)index < torch.cuda.device_count()) ? torch.device(Device) : throw new InputException(
-            $"There is no device '{Device}'. CUDA needs a build with its libtorch (see docs/training.md); otherwise train on cpu.");
+        if (isCuda && !(torch.cuda.is_available() && (uint)index < torch.cuda.device_count()))
+        {
+            throw new InputException(
+                $"There is no device '{Device}'. CUDA needs a build with its libtorch (see docs/training.md); "
+                + "otherwise train on cpu.");
+        }
+
+        return torch.device(Device);
     }
 
     private sealed class StageProgress(IProgress<(string, double)>? progress, string stage) : IProgress<double>

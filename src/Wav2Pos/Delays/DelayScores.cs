@@ -31,8 +31,14 @@ internal sealed class DelayScores(DelayLayout layout)
     {
         double whole = Math.Floor(lag);
         int place = layout.ZeroLag[pair] + (int)whole;
-        float t = (float)(lag - whole), before = Values[place - 1], left = Values[place], right = Values[place + 1], after = Values[place + 2];
-        float linear = 0.5f * (right - before), cubic = (0.5f * (after - before)) + (1.5f * (left - right)), square = right - left - linear - cubic;
-        return (left + (t * (linear + (t * (square + (t * cubic))))), linear + (t * ((2 * square) + (3 * t * cubic))), (2 * square) + (6 * t * cubic));
+        float before = Values[place - 1], left = Values[place], right = Values[place + 1], after = Values[place + 2];
+        float linear = 0.5f * (right - before);
+        float cubic = (0.5f * (after - before)) + (1.5f * (left - right));
+        float square = right - left - linear - cubic;
+        float t = (float)(lag - whole);
+        return (
+            left + (t * (linear + (t * (square + (t * cubic))))),
+            linear + (t * ((2 * square) + (3 * t * cubic))),
+            (2 * square) + (6 * t * cubic));
     }
 }

@@ -32,9 +32,11 @@ internal sealed class Whitener
     {
         length = windowLength;
         fft = new Fft(length);
-        lagTaper = [.. Enumerable.Range(0, length).Select(n => (float)(Math.Exp(-0.5 * Math.Pow(Math.Min(n, length - n) / MemorySamples, 2)) / length))];
+        double Bell(int n) => Math.Exp(-0.5 * Math.Pow(Math.Min(n, length - n) / MemorySamples, 2));
+        lagTaper = [.. Enumerable.Range(0, length).Select(n => (float)(Bell(n) / length))];
         causalSign = [.. Enumerable.Range(0, length).Select(n => n == 0 ? 0 : 0.5f * Math.Sign((length / 2) - n) / length)];
-        (firstPower, secondPower, firstPhase, secondPhase) = (new float[length], new float[length], new float[length], new float[length]);
+        (firstPower, secondPower) = (new float[length], new float[length]);
+        (firstPhase, secondPhase) = (new float[length], new float[length]);
 
         // Denormal numbers would slow the transforms down.
         lagTaper = Array.ConvertAll(lagTaper, weight => weight < 1e-15f ? 0 : weight);
@@ -71,7 +73,8 @@ internal sealed class Whitener
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector<float> Re, Vector<float> Im) Divide(Spectrum spectrum, int bin, Vector<float> power, Vector<float> phase)
+    private static (Vector<float> Re, Vector<float> Im) Divide(
+        Spectrum spectrum, int bin, Vector<float> power, Vector<float> phase)
     {
         Vector<float> re = new(spectrum.Re, bin), im = new(spectrum.Im, bin), gain = Vector<float>.One / Vector.SquareRoot(power);
         (Vector<float> sin, Vector<float> cos) = FastMath.SinCos(phase);

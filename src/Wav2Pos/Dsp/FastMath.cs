@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Wav2Pos.Dsp;
 
-/// <summary>Elementary functions to four digits, which is all that features and filters need, at a fraction of the cost.</summary>
+/// <summary>Elementary functions to the four digits that features and filters need, at a fraction of the cost.</summary>
 internal static class FastMath
 {
     /// <summary>The natural logarithm of positive, normal numbers, within 1e-4.</summary>
@@ -21,7 +21,8 @@ internal static class FastMath
     public static (Vector<float> Sin, Vector<float> Cos) SinCos(Vector<float> radians)
     {
         // Taylor series at half the angle, then the double-angle formulas.
-        Vector<float> turns = radians * (1 / MathF.Tau), h = (turns - Vector.Round(turns)) * MathF.PI, q = h * h, one = Vector<float>.One;
+        Vector<float> turns = radians * (1 / MathF.Tau), one = Vector<float>.One;
+        Vector<float> h = (turns - Vector.Round(turns)) * MathF.PI, q = h * h;
         Vector<float> sin = h * (one - (q * (1f / 6) * (one - (q * (1f / 20) * (one - (q * (1f / 42)))))));
         Vector<float> cos = one - (q * 0.5f * (one - (q * (1f / 12) * (one - (q * (1f / 30) * (one - (q * (1f / 56))))))));
         return (sin * cos * 2, (cos * cos) - (sin * sin));

@@ -72,7 +72,7 @@ internal sealed unsafe class Fft
     /// <summary>Swapping the two parts turns the forward transform into the inverse, times <see cref="Length"/>.</summary>
     public void Inverse(Span<float> real, Span<float> imaginary) => Forward(imaginary, real);
 
-    /// <summary>Stockham passes down the columns of a [count, width] matrix. The result is left in <paramref name="x"/>.</summary>
+    /// <summary>Stockham passes down the columns of a [count, width] matrix, leaving the result in x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TransformColumns(ref Signal x, ref Signal y, int count, int width)
     {

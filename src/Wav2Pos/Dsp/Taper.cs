@@ -4,7 +4,8 @@ namespace Wav2Pos.Dsp;
 internal static class Taper
 {
     /// <summary>Half a sine. Its squares add up to 1 at half overlap.</summary>
-    public static float[] Sine(int length) => [.. Enumerable.Range(0, length).Select(n => (float)Math.Sin(Math.PI * (n + 0.5) / length))];
+    public static float[] Sine(int length) =>
+        [.. Enumerable.Range(0, length).Select(n => (float)Math.Sin(Math.PI * (n + 0.5) / length))];
 
     /// <summary>Flat, with a raised cosine over the given share of the length at each end.</summary>
     public static float[] Tukey(int length, double edgeShare) =>

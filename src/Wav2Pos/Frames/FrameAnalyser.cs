@@ -35,7 +35,8 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
             float least = channel < microphoneCount ? DeadRatio * sortedLevels[microphoneCount / 2] : 0;
             bool isLive = frame.Levels[channel] > Math.Max(least, 1e-18f);
             frame.Levels[channel] = isLive ? frame.Levels[channel] : 0;
-            TensorPrimitives.Multiply(frame.Emphasised[channel], isLive ? 1 / frame.Levels[channel] : 0, frame.Emphasised[channel]);
+            float gain = isLive ? 1 / frame.Levels[channel] : 0;
+            TensorPrimitives.Multiply(frame.Emphasised[channel], gain, frame.Emphasised[channel]);
         }
 
         for (int channel = 0; channel < channelCount; channel += 2)

@@ -43,7 +43,8 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
         double best = 0, sum = 0, pairs = live * (live - 1) / 2.0;
         for (int start = 0; start < total.Length && live > 1; start += CellsPerBand)
         {
-            double deviations = (TensorPrimitives.SumOfSquares<float>(total.AsSpan(start, CellsPerBand)) - live) / 2 * Math.Sqrt(CellsPerBand / pairs);
+            float correlations = (TensorPrimitives.SumOfSquares<float>(total.AsSpan(start, CellsPerBand)) - live) / 2;
+            double deviations = correlations * Math.Sqrt(CellsPerBand / pairs);
             sum += deviations;
             best = Math.Max(best, Math.Max(deviations, sum / Math.Sqrt((start / CellsPerBand) + 1)));
         }

@@ -58,23 +58,27 @@ internal sealed class ArrayShape
     {
         if (isLine && side is null)
         {
-            yield return "the microphones lie on a line, which gives no position: every place on a circle around it sounds the same. "
+            yield return "the microphones lie on a line, which gives no position: "
+                + "every place on a circle around it sounds the same. "
                 + "Move some microphones off the line, or fix z with --height.";
         }
 
         if (side is { } normal && HasSpaceBehind(normal))
         {
             yield return Math.Abs(normal.Z) > 0.9
-                ? $"the microphones lie in one plane, so they cannot tell above from below. Positions are given {(normal.Z > 0 ? "above" : "below")} "
-                    + "it. Choose the side with --bounds, fix z with --height, or raise or lower a microphone."
-                : $"the microphones lie in one plane, so they cannot tell its sides apart. Positions are given on the side that {normal} points to. "
+                ? "the microphones lie in one plane, so they cannot tell above from below. "
+                    + $"Positions are given {(normal.Z > 0 ? "above" : "below")} it. "
+                    + "Choose the side with --bounds, fix z with --height, or raise or lower a microphone."
+                : "the microphones lie in one plane, so they cannot tell its sides apart. "
+                    + $"Positions are given on the side that {normal} points to. "
                     + "Choose the side with --bounds, or move a microphone out of the plane.";
         }
 
         if (ApertureMetres < CompactMetres || ApertureMetres < 0.2 * bounds.Size.Length)
         {
-            yield return FormattableString.Invariant($"the array is compact, {ApertureMetres:0.##} m across, so it gives little range: ")
-                + "for a source further off than that, trust the direction more than the distance. Spread the microphones around the source.";
+            yield return FormattableString.Invariant($"the array is compact, {ApertureMetres:0.##} m across, ")
+                + "so it gives little range: for a source further off than that, trust the direction more than the distance. "
+                + "Spread the microphones around the source.";
         }
     }
 

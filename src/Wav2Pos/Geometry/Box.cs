@@ -13,7 +13,8 @@ public readonly record struct Box(Point3 Min, Point3 Max)
     /// <summary>A room with a corner at the origin. Sizes are in metres.</summary>
     public static Box Room(double width, double depth, double height) => new(default, new Point3(width, depth, height));
 
-    internal static Box Around(IReadOnlyCollection<Point3> points) => new(points.Aggregate(Point3.Min), points.Aggregate(Point3.Max));
+    internal static Box Around(IReadOnlyCollection<Point3> points) =>
+        new(points.Aggregate(Point3.Min), points.Aggregate(Point3.Max));
 
     internal Box Grow(double metres) => new(Min - new Point3(metres, metres, metres), Max + new Point3(metres, metres, metres));
 

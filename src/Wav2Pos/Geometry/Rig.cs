@@ -59,7 +59,7 @@ internal sealed class Rig
     /// <summary>For each of the rig's channels, the user's. The emitted signal follows their last microphone.</summary>
     public int[] Channels { get; }
 
-    /// <summary>The user's channels without a position, if the method listens to them. They come last, and are in no pair.</summary>
+    /// <summary>The user's channels without a position, if the method listens to them. They come last, in no pair.</summary>
     public int[] Unmeasured { get; }
 
     public int ChannelCount => Channels.Length;
@@ -83,14 +83,17 @@ internal sealed class Rig
     public int WindowLength { get; }
 
     /// <summary>A window keeps most of a sound in both channels of a pair when it is four times the delay.</summary>
-    public static int WindowFor(DelayLayout layout) =>
-        Math.Max(MinWindowLength, (int)BitOperations.RoundUpToPowerOf2(4 * (uint)layout.Pairs.Max(pair => Math.Max(pair.MaxLag, -pair.MinLag))));
+    public static int WindowFor(DelayLayout layout)
+    {
+        int longestLag = layout.Pairs.Max(pair => Math.Max(pair.MaxLag, -pair.MinLag));
+        return Math.Max(MinWindowLength, (int)BitOperations.RoundUpToPowerOf2(4 * (uint)longestLag));
+    }
 
     /// <summary>Rounding to micrometres drops the noise that a distant origin leaves in the last digits.</summary>
     public Point3 ToLocal(Point3 position) =>
         new(Math.Round(position.X - Origin.X, 6), Math.Round(position.Y - Origin.Y, 6), Math.Round(position.Z - Origin.Z, 6));
 
-    /// <summary>The lags of two channels that are at most so far apart, with room for errors in distance and temperature.</summary>
+    /// <summary>The lags of two channels at most so far apart, with room for errors in distance and temperature.</summary>
     public ChannelPair Between(int first, int second, double metres) => new(first, second, -LagsFor(metres), LagsFor(metres));
 
     /// <summary>Writes each channel's travel time from a source, in samples. A pair's lag is the difference.</summary>
@@ -121,7 +124,8 @@ internal sealed class Rig
         // Without the emitted signal, whatever all ranges share is lost with the unknown time of emission.
         information -= Matrix3.Outer(mean) * (HasSourceAudio ? 0 : Positions.Length);
         static double Uniform(double side) => 12 / ((side * side) + 1e-6);
-        return ((information * Math.Pow(RangeErrorMetres, -2)) + Matrix3.Diagonal(Uniform(size.X), Uniform(size.Y), Uniform(size.Z))).Inverse();
+        Matrix3 prior = Matrix3.Diagonal(Uniform(size.X), Uniform(size.Y), Uniform(size.Z));
+        return ((information * Math.Pow(RangeErrorMetres, -2)) + prior).Inverse();
     }
 
     /// <summary>At least a metre around the microphones, and at least an ordinary room in all.</summary>
@@ -146,9 +150,11 @@ internal sealed class Rig
         int needed = Math.Max(hasHeight && HasSourceAudio ? 2 : 3, 4 - (hasHeight ? 1 : 0) - (HasSourceAudio ? 1 : 0));
         if (known < needed)
         {
+            string fix = known == 3 && !hasHeight
+                ? "Add one, or fix z with --height."
+                : "Add microphones, or fill in their coordinates.";
             throw new InputException(
-                $"{Microphones.Origin}: too few microphones: {known} with a position, and this needs at least {needed}. "
-                + (known == 3 && !hasHeight ? "Add one, or fix z with --height." : "Add microphones, or fill in their coordinates."));
+                $"{Microphones.Origin}: too few microphones: {known} with a position, and this needs at least {needed}. {fix}");
         }
     }
 
@@ -156,12 +162,13 @@ internal sealed class Rig
     {
         if (Shape.ApertureMetres > MaxApertureMetres + 0.5)
         {
-            throw new InputException(FormattableString.Invariant(
-                $"{Microphones.Origin}: the array is {Shape.ApertureMetres:0.#} m across, and the limit is {MaxApertureMetres} m. ")
-                + "Check --units, or use the microphones nearest to the source.");
+            throw new InputException(
+                FormattableString.Invariant($"{Microphones.Origin}: the array is {Shape.ApertureMetres:0.#} m across, ")
+                + $"and the limit is {MaxApertureMetres} m. Check --units, or use the microphones nearest to the source.");
         }
 
-        if (Box.Around([.. Positions, Bounds.Min, Bounds.Max]).Size is { X: > MaxSearchSideMetres } or { Y: > MaxSearchSideMetres } or { Z: > MaxSearchSideMetres })
+        Point3 span = Box.Around([.. Positions, Bounds.Min, Bounds.Max]).Size;
+        if (span.X > MaxSearchSideMetres || span.Y > MaxSearchSideMetres || span.Z > MaxSearchSideMetres)
         {
             throw new InputException(
                 $"{Microphones.Origin}: the microphones and the space to search together span more than {MaxSearchSideMetres} m. "

@@ -74,11 +74,12 @@ internal sealed class OggOpusWriter
 
     /// <summary>The low-delay mode leaves out the costly speech coder. The encoder has nothing to dispose.</summary>
 #pragma warning disable CS0618 // The factory that it recommends would load whatever native libopus the system has.
-    private static OpusEncoder CreateEncoder() => new(Acoustics.SampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY)
-    {
-        Bitrate = BitsPerSecond,
-        Complexity = 1,
-    };
+    private static OpusEncoder CreateEncoder() =>
+        new(Acoustics.SampleRate, 1, OpusApplication.OPUS_APPLICATION_RESTRICTED_LOWDELAY)
+        {
+            Bitrate = BitsPerSecond,
+            Complexity = 1,
+        };
 #pragma warning restore CS0618
 
     private void EndPage(byte flags, long samples)

@@ -30,7 +30,8 @@ internal sealed class Agreement(Rig rig, int sources)
     {
         for (int pair = 0; pair < deviations.Length; pair++)
         {
-            deviations[pair] = Math.Max(LeastDeviation, TensorPrimitives.Norm(scores.Row(pair)) / MathF.Sqrt(scores.Row(pair).Length));
+            ReadOnlySpan<float> row = scores.Row(pair);
+            deviations[pair] = Math.Max(LeastDeviation, TensorPrimitives.Norm(row) / MathF.Sqrt(row.Length));
         }
 
         lags.Compute(proposals);

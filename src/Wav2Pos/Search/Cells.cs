@@ -49,6 +49,7 @@ internal sealed class Cells(int capacity)
     /// <summary>Becomes the halves of the chosen parents, along each axis that is not already much the shortest.</summary>
     public void Split(Cells parents, ReadOnlySpan<int> chosen)
     {
+        static double FromMiddle(int part, int parts) => part - ((parts - 1) / 2.0);
         int Parts(double side) => side > 0.5 * parents.LongestSide ? 2 : 1;
         (int across, int deep, int high) = (Parts(parents.Size.X), Parts(parents.Size.Y), Parts(parents.Size.Z));
         Size = new Point3(parents.Size.X / across, parents.Size.Y / deep, parents.Size.Z / high);
@@ -56,7 +57,7 @@ internal sealed class Cells(int capacity)
         for (int part = 0; part < across * deep * high; part++)
         {
             (int x, int y, int z) = (part % across, part / across % deep, part / (across * deep));
-            Point3 offset = new((x - ((across - 1) / 2.0)) * Size.X, (y - ((deep - 1) / 2.0)) * Size.Y, (z - ((high - 1) / 2.0)) * Size.Z);
+            Point3 offset = new(FromMiddle(x, across) * Size.X, FromMiddle(y, deep) * Size.Y, FromMiddle(z, high) * Size.Z);
             foreach (int parent in chosen)
             {
                 Add(parents[parent] + offset);

@@ -12,13 +12,13 @@ namespace Wav2Pos.Search;
 /// </summary>
 internal sealed class PeakSearch
 {
-    /// <summary>Cells times pairs, so that a small array, whose peaks stand out less, gets a finer search for the same cost.</summary>
+    /// <summary>Cells times pairs, so a small array, whose peaks stand out less, gets a finer search at the same cost.</summary>
     private const int CoarseLookups = 160_000, BeamLookups = 6_000;
 
     private const double FinestCellMetres = 0.07;
     private const double DistinctMetres = 0.2;
 
-    /// <summary>Two peaks within this squared Mahalanobis distance are one ridge, as along the range of a compact array.</summary>
+    /// <summary>Peaks within this squared Mahalanobis distance are one ridge, as along the range of a compact array.</summary>
     private const double SameRidge = 9;
 
     private readonly Rig rig;
@@ -76,7 +76,8 @@ internal sealed class PeakSearch
     {
         foreach (Proposal known in found)
         {
-            if (known.Position.DistanceTo(position) < DistinctMetres || known.Covariance.Inverse().Form(position - known.Position) < SameRidge)
+            if (known.Position.DistanceTo(position) < DistinctMetres
+                || known.Covariance.Inverse().Form(position - known.Position) < SameRidge)
             {
                 return true;
             }
@@ -126,7 +127,7 @@ internal sealed class PeakSearch
         }
     }
 
-    /// <summary>Scores cells and puts the best in the beam, found by bisecting for a threshold, which is quicker than sorting.</summary>
+    /// <summary>Scores cells and puts the best in the beam. Bisecting for a threshold is quicker than sorting.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int KeepBest(int[] places, int cellCount)
     {

@@ -3,7 +3,7 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Search;
 
-/// <summary>Undoes channels that are wired backwards, whose pairs have a dip at the true lag and a false peak on each side.</summary>
+/// <summary>Undoes channels wired backwards, whose pairs have a dip at the true lag and a false peak on each side.</summary>
 internal static class Polarity
 {
     /// <summary>Turning a channel round must gain this much of what a channel adds to a peak.</summary>
@@ -16,7 +16,9 @@ internal static class Polarity
     /// <param name="peaks">Of the scores as they are.</param>
     public static DelayScores? Mend(Rig rig, DelayScores scores, DelayScores inverted, List<Proposal> peaks)
     {
-        (DelayScores mended, double strength) = peaks.Select(peak => Improve(rig, scores, inverted, peak)).MaxBy(trial => trial.Strength);
+        (DelayScores mended, double strength) = peaks
+            .Select(peak => Improve(rig, scores, inverted, peak))
+            .MaxBy(trial => trial.Strength);
         return IsClearlyOver(strength, peaks[0].Strength, rig) ? mended : null;
     }
 
@@ -43,7 +45,8 @@ internal static class Polarity
         for (int turns = 0; turns < rig.ChannelCount / 2; turns++)
         {
             (int channel, Proposal best) = Enumerable.Range(0, rig.ChannelCount)
-                .Select(channel => (channel, Peak: climber.Climb(With(channel), peak.Position))).MaxBy(trial => trial.Peak.Strength);
+                .Select(channel => (channel, Peak: climber.Climb(With(channel), peak.Position)))
+                .MaxBy(trial => trial.Peak.Strength);
             if (!IsClearlyOver(best.Strength, peak.Strength, rig))
             {
                 break;

@@ -119,11 +119,16 @@ internal sealed class ScorePyramid
         for (int channel = 0; channel < rig.Positions.Length; channel++)
         {
             Point3 at = rig.Positions[channel];
-            Vector<float> dx = x - new Vector<float>((float)at.X), dy = y - new Vector<float>((float)at.Y), dz = z - new Vector<float>((float)at.Z);
+            Vector<float> dx = x - new Vector<float>((float)at.X);
+            Vector<float> dy = y - new Vector<float>((float)at.Y);
+            Vector<float> dz = z - new Vector<float>((float)at.Z);
             Vector<float> distance = Vector.SquareRoot((dx * dx) + (dy * dy) + (dz * dz) + new Vector<float>(1e-8f));
             Vector<float> inverse = Vector<float>.One / distance;
             rays[channel] = new Ray(
-                distance * (float)rig.SamplesPerMetre, dx * inverse * (float)half.X, dy * inverse * (float)half.Y, dz * inverse * (float)half.Z);
+                distance * (float)rig.SamplesPerMetre,
+                dx * inverse * (float)half.X,
+                dy * inverse * (float)half.Y,
+                dz * inverse * (float)half.Z);
         }
     }
 

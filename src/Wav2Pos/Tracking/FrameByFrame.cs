@@ -36,8 +36,9 @@ internal sealed class FrameByFrame(int sources) : ITrackBuilder
 
         double mass = Math.Max(1, proposals.Sum(proposal => proposal.Probability));
         double near = proposals.Where(proposal => proposal.Position.DistanceTo(median) < Odds.HitMetres)
-            .Sum(proposal => proposal.Probability * Odds.OfHit(proposal.Covariance));
-        return new TrackPoint(Frame.SecondsAt(frame), 1, median, Odds.ToProbability(Odds.FromProbability(near / mass) + SoundingLogOdds));
+            .Sum(ChanceOfHit);
+        double confidence = Odds.ToProbability(Odds.FromProbability(near / mass) + SoundingLogOdds);
+        return new TrackPoint(Frame.SecondsAt(frame), 1, median, confidence);
     }
 
     public void Add(Frame frame, List<TrackPoint> rows)
@@ -48,14 +49,16 @@ internal sealed class FrameByFrame(int sources) : ITrackBuilder
         }
         else if (frame.IsSounding)
         {
+            double seconds = Frame.SecondsAt(frame.Index);
             rows.AddRange(frame.Proposals.OrderByDescending(proposal => proposal.LogOdds).Take(sources)
                 .Where((proposal, rank) => rank == 0 || proposal.Probability > 0.5)
-                .Select((proposal, rank) => new TrackPoint(
-                    Frame.SecondsAt(frame.Index), rank + 1, proposal.Position, proposal.Probability * Odds.OfHit(proposal.Covariance))));
+                .Select((proposal, rank) => new TrackPoint(seconds, rank + 1, proposal.Position, ChanceOfHit(proposal))));
         }
     }
 
     public void Finish(List<TrackPoint> rows)
     {
     }
+
+    private static double ChanceOfHit(Proposal proposal) => proposal.Probability * Odds.OfHit(proposal.Covariance);
 }

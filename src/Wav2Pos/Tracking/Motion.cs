@@ -26,7 +26,7 @@ internal readonly record struct Motion(Point3 Position, Point3 Velocity, Matrix3
     /// <summary>The belief before any measurement: anywhere within metres of a place, at any usual speed.</summary>
     public static Motion Near(Point3 position) => new(position, default, Matrix3.Diagonal(100), default, Speeds);
 
-    /// <summary>After so long, the velocity is Kept times the old one, which has carried the source on for Carried seconds.</summary>
+    /// <summary>After so long, the velocity is Kept times the old one, which has moved the source for Carried seconds.</summary>
     public static (double Kept, double Carried) Decay(double seconds)
     {
         double kept = Math.Exp(-seconds / MemorySeconds);
@@ -47,12 +47,14 @@ internal readonly record struct Motion(Point3 Position, Point3 Velocity, Matrix3
     }
 
     /// <summary>The covariance of a measurement about <see cref="Position"/>. Speed adds to it.</summary>
-    public Matrix3 Spread(in Matrix3 measurementCovariance) => Pp + measurementCovariance + Matrix3.Outer(Velocity * TimingSeconds);
+    public Matrix3 Spread(in Matrix3 measurementCovariance) =>
+        Pp + measurementCovariance + Matrix3.Outer(Velocity * TimingSeconds);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Motion Given(Point3 measured, in Matrix3 covariance)
     {
-        Matrix3 precision = Spread(covariance).Inverse(), positionGain = Pp * precision, velocityGain = Pv.Transposed() * precision;
+        Matrix3 precision = Spread(covariance).Inverse();
+        Matrix3 positionGain = Pp * precision, velocityGain = Pv.Transposed() * precision;
         Point3 surprise = measured - Position;
         return new Motion(
             Position + (positionGain * surprise),

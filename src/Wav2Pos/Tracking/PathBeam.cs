@@ -7,7 +7,7 @@ namespace Wav2Pos.Tracking;
 
 /// <summary>
 /// The likeliest ways to thread the sources through the proposals so far. In each frame a source stays unseen, moves on to a
-/// proposal, or starts anew at one. As in the Viterbi algorithm, of the paths that end in the same sightings only the best goes on.
+/// proposal, or starts anew at one. As in Viterbi's algorithm, of paths that end in the same sightings only the best goes on.
 /// </summary>
 internal sealed class PathBeam(int sources)
 {
@@ -48,7 +48,8 @@ internal sealed class PathBeam(int sources)
             steps.AddRange(bestSteps.Values);
             steps.Sort(static (a, b) => b.Score.CompareTo(a.Score));
             double top = steps[0].Score;
-            paths = [.. steps.Take(width).TakeWhile(step => step.Score > top - Hopeless).Select(step => Take(step, source, frame, proposals, top))];
+            IEnumerable<Step> hopeful = steps.Take(width).TakeWhile(step => step.Score > top - Hopeless);
+            paths = [.. hopeful.Select(step => Take(step, source, frame, proposals, top))];
         }
     }
 

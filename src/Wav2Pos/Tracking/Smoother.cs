@@ -36,12 +36,14 @@ internal sealed class Smoother
 
         // Across a jump, the frame belongs to the nearer side.
         later.Reverse();
-        bool joinsLater = earlier is null || (later is [{ IsStart: true } start, ..] && start.FrameIndex - frame <= frame - earlier.FrameIndex);
+        bool joinsLater = earlier is null
+            || (later is [{ IsStart: true } start, ..] && start.FrameIndex - frame <= frame - earlier.FrameIndex);
         int count = later.FindIndex(joinsLater ? 1 : 0, sighting => sighting.IsStart) is >= 0 and int jump ? jump : later.Count;
         Motion belief = joinsLater ? Motion.Near(later[0].Position) : earlier!.BeliefAt(frame);
 
         // The filter runs on, and carries the covariances of this frame's position with its own position and velocity.
-        (Point3 position, Matrix3 covariance, Matrix3 withPosition, Matrix3 withVelocity) = (belief.Position, belief.Pp, belief.Pp, belief.Pv);
+        (Point3 position, Matrix3 covariance) = (belief.Position, belief.Pp);
+        (Matrix3 withPosition, Matrix3 withVelocity) = (belief.Pp, belief.Pv);
         double support = joinsLater ? 0 : SupportBefore(frame, earlier);
         for (int next = 0; next < count; next++)
         {
@@ -51,7 +53,8 @@ internal sealed class Smoother
             {
                 double seconds = (sighting.FrameIndex - (next == 0 ? frame : later[next - 1].FrameIndex)) * Frame.HopSeconds;
                 (double kept, double carried) = Motion.Decay(seconds);
-                (withPosition, withVelocity, belief) = (withPosition + (withVelocity * carried), withVelocity * kept, belief.After(seconds));
+                (withPosition, withVelocity) = (withPosition + (withVelocity * carried), withVelocity * kept);
+                belief = belief.After(seconds);
                 Matrix3 gain = withPosition * belief.Spread(sighting.Covariance).Inverse();
                 position += gain * (sighting.Position - belief.Position);
                 covariance -= gain * withPosition.Transposed();
@@ -60,7 +63,9 @@ internal sealed class Smoother
             }
         }
 
-        return new Smoothed(position, covariance, support, joinsLater ? Never : frame - earlier!.FrameIndex, count > 0 ? later[0].FrameIndex - frame : Never);
+        long framesSince = joinsLater ? Never : frame - earlier!.FrameIndex;
+        long framesUntil = count > 0 ? later[0].FrameIndex - frame : Never;
+        return new Smoothed(position, covariance, support, framesSince, framesUntil);
     }
 
     private static double Weigh(Sighting sighting, long frame) =>

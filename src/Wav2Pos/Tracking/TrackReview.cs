@@ -62,20 +62,23 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
 
         if (rowCount == 0)
         {
-            warn?.Invoke("The microphones share no sound that can be placed, so the track is empty. If they should, run 'wav2pos check'.");
+            warn?.Invoke("The microphones share no sound that can be placed, so the track is empty. "
+                + "If they should, run 'wav2pos check'.");
         }
         else if (confidenceSum < 0.5 * rowCount || bestProbabilitySum < 0.33 * soundingFrames)
         {
             // A few microphones of a wrong rig can agree on a smooth track, so the frames' own odds count too.
-            warn?.Invoke(FormattableString.Invariant(
-                $"Confidence stays low: {confidenceSum / rowCount:0.00} for rows, {bestProbabilitySum / soundingFrames:0.00} for frames. ")
-                + "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.");
+            (double ofRows, double ofFrames) = (confidenceSum / rowCount, bestProbabilitySum / soundingFrames);
+            warn?.Invoke(FormattableString.Invariant($"Confidence stays low: {ofRows:0.00} for rows, {ofFrames:0.00} for frames.")
+                + " Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.");
         }
 
         if (rowsAtEdge > 0.15 * rowCount)
         {
-            warn?.Invoke($"The source presses against the edge of the search box, {rig.Bounds.Min + rig.Origin} to {rig.Bounds.Max + rig.Origin}, "
-                + $"in {100 * rowsAtEdge / rowCount} % of the rows, and may lie outside it. Give a larger one with --room or --bounds.");
+            (Point3 min, Point3 max) = (rig.Bounds.Min + rig.Origin, rig.Bounds.Max + rig.Origin);
+            warn?.Invoke($"The source presses against the edge of the search box, {min} to {max}, "
+                + $"in {100 * rowsAtEdge / rowCount} % of the rows, and may lie outside it. "
+                + "Give a larger one with --room or --bounds.");
         }
     }
 
@@ -84,7 +87,8 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
         if (deadFrames[channel] >= frames && !isReported[channel])
         {
             isReported[channel] = true;
-            warn?.Invoke($"The channel of {rig.Microphones[rig.Channels[channel]].Name} is dead, and is left out for as long as it is. Check its cable and gain.");
+            string name = rig.Microphones[rig.Channels[channel]].Name;
+            warn?.Invoke($"The channel of {name} is dead, and is left out for as long as it is. Check its cable and gain.");
         }
     }
 }

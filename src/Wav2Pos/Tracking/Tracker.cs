@@ -59,7 +59,8 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     }
 
     private static bool IsPresent(in Smoothed source) =>
-        Math.Min(source.FramesSince, source.FramesUntil) <= HiddenFrames || source.FramesSince + source.FramesUntil <= HiddenGapFrames;
+        Math.Min(source.FramesSince, source.FramesUntil) <= HiddenFrames
+        || source.FramesSince + source.FramesUntil <= HiddenGapFrames;
 
     private void ReportOldest(List<TrackPoint> rows)
     {
@@ -77,9 +78,12 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
 
         for (int source = 0; source < sources; source++)
         {
-            if (beam.Best[source] is { } latest && smoother.At(frame, latest) is var smoothed && (sources == 1 || IsPresent(smoothed)))
+            if (beam.Best[source] is { } latest
+                && smoother.At(frame, latest) is var smoothed
+                && (sources == 1 || IsPresent(smoothed)))
             {
-                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, rig.Bounds.Clamp(smoothed.Position), Confidence(smoothed)));
+                Point3 position = rig.Bounds.Clamp(smoothed.Position);
+                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, Confidence(smoothed)));
             }
         }
     }
@@ -92,7 +96,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
         return since <= (IsLive ? BridgeFrames / 2 : 1) || until <= 1 || since + until <= BridgeFrames;
     }
 
-    /// <summary>That the path is the source's, by a logistic fit on simulated rooms, times that it is then within 30 cm.</summary>
+    /// <summary>That the path is the source's, by a logistic fit on simulated rooms, times that it is within 30 cm.</summary>
     private double Confidence(in Smoothed source)
     {
         // Live support comes from one side only.

@@ -40,7 +40,9 @@ public sealed record GeneralTraining(string SoundsFolder)
     {
         if (OnsetSteps < 1 || Steps < 1 || Rooms is < 1 or > MostRooms)
         {
-            throw new InputException($"Cannot train for {OnsetSteps} and {Steps} steps on {Rooms} rooms. Give at least 1 step, and 1 to {MostRooms} rooms.");
+            throw new InputException(
+                $"Cannot train for {OnsetSteps} and {Steps} steps on {Rooms} rooms. "
+                + $"Give at least 1 step, and 1 to {MostRooms} rooms.");
         }
 
         OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom]);
@@ -49,7 +51,8 @@ public sealed record GeneralTraining(string SoundsFolder)
         options ??= new TrainingOptions();
         torch.Device device = options.Start();
         using GeneralNetwork? taken = donor is null ? null : GeneralNetwork.From(donor);
-        using var network = new GeneralNetwork(new(taken?.Architecture.Onset ?? new(), GeneralArchitecture.DefaultWav2Pos, AudioTokens));
+        OnsetArchitecture onsetShape = taken?.Architecture.Onset ?? new();
+        using var network = new GeneralNetwork(new(onsetShape, GeneralArchitecture.DefaultWav2Pos, AudioTokens));
         Stage onset = new("onset", modelPath, options, device, cancellation), wav2pos = onset with { Name = "wav2pos" };
         if (taken is null)
         {
@@ -75,8 +78,9 @@ public sealed record GeneralTraining(string SoundsFolder)
             rooms.Draw(random, OnsetTask.SceneMicrophones, random.Chance(0.1) ? 2 : 1, OnsetTask.SceneSeconds)));
         _ = isFinished ? null : scenes.Value;
         OnsetTask task = new(network), check = new(network);
+        ArraySegment<Scene> HeldOutScenes() => new(scenes.Value, 0, ValidationRooms);
         IEnumerable<OnsetBatch> HeldOut() => Enumerable.Range(0, 1 + (ValidationRooms / 5))
-            .Select(batch => check.MakeBatch(new ArraySegment<Scene>(scenes.Value, 0, ValidationRooms), ClipsPerStep, Draws.Seeded(batch)));
+            .Select(batch => check.MakeBatch(HeldOutScenes(), ClipsPerStep, Draws.Seeded(batch)));
         stage.Train(
             network,
             new Schedule(OnsetSteps, LearningRate: 6e-3, WeightDecay: 0.01, WarmUpSteps: OnsetSteps / 100, Beta2: 0.99),
@@ -90,11 +94,13 @@ public sealed record GeneralTraining(string SoundsFolder)
     private void TrainWav2Pos(GeneralNetwork network, RandomRooms rooms, Stage stage)
     {
         var delays = new OnsetModel(() => network.Onset);
-        ProposalGroup[] scenes = stage.Simulate(ValidationRooms + Rooms, stream: 1, random => ProposalBank.FromScene(rooms, delays, random));
-        ProposalGroup[] heldOut = ProposalBank.Merge(scenes[..ValidationRooms]), examples = ProposalBank.Merge(scenes[ValidationRooms..]);
+        ProposalGroup[] scenes = stage.Simulate(
+            ValidationRooms + Rooms, stream: 1, random => ProposalBank.FromScene(rooms, delays, random));
+        ProposalGroup[] heldOut = ProposalBank.Merge(scenes[..ValidationRooms]);
+        ProposalGroup[] examples = ProposalBank.Merge(scenes[ValidationRooms..]);
         var task = new ProposalTask(network);
-        IEnumerable<ProposalBatch> HeldOut() =>
-            Enumerable.Range(0, 1 + (ValidationRooms / 2)).Select(batch => ProposalTask.MakeBatch(heldOut, ProposalsPerStep, Draws.Seeded(batch)));
+        IEnumerable<ProposalBatch> HeldOut() => Enumerable.Range(0, 1 + (ValidationRooms / 2))
+            .Select(batch => ProposalTask.MakeBatch(heldOut, ProposalsPerStep, Draws.Seeded(batch)));
         stage.Train(
             network.Wav2Pos,
             new Schedule(Steps, LearningRate: 2e-3, WeightDecay: 0.05, WarmUpSteps: Steps / 50, Beta2: 0.99),

@@ -49,7 +49,8 @@ internal sealed class OnsetTask(OnsetNetwork network)
             int centre = scene.DrawCentre(random, WindowLength, tries: 8);
             int[] channels = [.. Enumerable.Range(0, scene.Audio.Length)];
             random.Shuffle(channels);
-            channels[Channels - 1] = scene.SourceAudio is not null && random.Chance(0.1) ? scene.Audio.Length : channels[Channels - 1];
+            bool hearsEmitted = scene.SourceAudio is not null && random.Chance(0.1);
+            channels[Channels - 1] = hearsEmitted ? scene.Audio.Length : channels[Channels - 1];
             scene.Cut(channels, centre, frame);
             analyser.Analyse(frame);
             extractor.Extract(
@@ -62,7 +63,9 @@ internal sealed class OnsetTask(OnsetNetwork network)
             {
                 Point3? PositionOf(long place) => scene.Microphones.ElementAtOrDefault(channels[place])?.Position;
                 int row = ((clip * Firsts.Length) + pair) * Lags;
-                Label(PositionOf(Firsts[pair])!.Value, PositionOf(Seconds[pair]), sources, batch.Target.Floats().Slice(row, Lags), batch.Impossible.Floats().Slice(row, Lags));
+                Span<float> target = batch.Target.Floats().Slice(row, Lags);
+                Span<float> impossible = batch.Impossible.Floats().Slice(row, Lags);
+                Label(PositionOf(Firsts[pair])!.Value, PositionOf(Seconds[pair]), sources, target, impossible);
             }
         }
 
@@ -75,17 +78,21 @@ internal sealed class OnsetTask(OnsetNetwork network)
     /// <summary>The loss, and the share of pairs whose likeliest lag is within about 1.5 samples of the truth.</summary>
     public (string, double)[] Measure(OnsetBatch batch, Device device)
     {
-        Tensor predicted = LogProbabilities(batch, device).cpu(), atBest = batch.Target.gather(1, predicted.argmax(1, keepdim: true));
-        return [("loss", CrossEntropy(predicted, batch.Target).ToDouble()), ("hit_rate", ((atBest > 0.005).sum() / batch.Target.sum().clamp_min(1)).ToDouble())];
+        Tensor predicted = LogProbabilities(batch, device).cpu();
+        Tensor atBest = batch.Target.gather(1, predicted.argmax(1, keepdim: true));
+        Tensor hitRate = (atBest > 0.005).sum() / batch.Target.sum().clamp_min(1);
+        return [("loss", CrossEntropy(predicted, batch.Target).ToDouble()), ("hit_rate", hitRate.ToDouble())];
     }
 
-    private static Tensor CrossEntropy(Tensor logProbabilities, Tensor target) => -(logProbabilities * target).sum() / target.sum().clamp_min(1);
+    private static Tensor CrossEntropy(Tensor logProbabilities, Tensor target) =>
+        -(logProbabilities * target).sum() / target.sum().clamp_min(1);
 
     /// <summary>Delays come from the stated positions, so the network learns how far a tape measure is to be trusted.</summary>
     private static void Label(Point3 first, Point3? second, Point3[] sources, Span<float> target, Span<float> impossible)
     {
         double reach = second is null ? MaxLag : (first.DistanceTo(second.Value) * SamplesPerMetre) + 4;
-        double[] delays = [.. sources.Select(source => (source.DistanceTo(first) - source.DistanceTo(second ?? source)) * SamplesPerMetre)];
+        double DelayOf(Point3 source) => (source.DistanceTo(first) - source.DistanceTo(second ?? source)) * SamplesPerMetre;
+        double[] delays = [.. sources.Select(DelayOf)];
         for (int lag = -MaxLag; lag <= MaxLag; lag++)
         {
             impossible[lag + MaxLag] = lag > reach || lag < (second is null ? -4 : -reach) ? -1e4f : 0;
@@ -95,7 +102,8 @@ internal sealed class OnsetTask(OnsetNetwork network)
         {
             for (int lag = (int)delay - 3; lag <= (int)delay + 3; lag++)
             {
-                double bell = Math.Exp(-0.5 * Math.Pow((lag - delay) / TargetWidthSamples, 2)) / (TargetWidthSamples * Math.Sqrt(Math.Tau));
+                double widths = (lag - delay) / TargetWidthSamples;
+                double bell = Math.Exp(-0.5 * Math.Pow(widths, 2)) / (TargetWidthSamples * Math.Sqrt(Math.Tau));
                 target[lag + MaxLag] += (float)(bell / delays.Length);
             }
         }
@@ -104,6 +112,7 @@ internal sealed class OnsetTask(OnsetNetwork network)
     private Tensor LogProbabilities(OnsetBatch batch, Device device)
     {
         Tensor signals = OnsetGraph.Resynthesise(network.Weigh(batch.Features.to(device)), batch.Phases.to(device));
-        return (network.FilterLags(OnsetGraph.Correlate(signals.unflatten(0, -1, Channels), Firsts, Seconds, MaxLag)) + batch.Impossible.to(device)).log_softmax(1);
+        Tensor correlations = OnsetGraph.Correlate(signals.unflatten(0, -1, Channels), Firsts, Seconds, MaxLag);
+        return (network.FilterLags(correlations) + batch.Impossible.to(device)).log_softmax(1);
     }
 }

@@ -38,10 +38,11 @@ internal static class ProposalBank
         int microphones = Math.Max(MicrophoneCounts[random.Next(MicrophoneCounts.Length)], sources > 1 ? random.Next(4, 11) : 0);
         Scene scene = rooms.Draw(random, microphones, sources > 1 && random.Chance(0.75) ? sources : 1, SceneSeconds);
         Point3 start = scene.PositionAt(1, 0);
+        bool isOneAndStill = sources == 1 && start == scene.PositionAt(1, SceneSeconds);
         var options = new LocatorOptions
         {
             Bounds = random.Chance(0.75) ? scene.Room : null,
-            Height = sources == 1 && start == scene.PositionAt(1, SceneSeconds) && random.Chance(0.4) ? start.Z + (0.05 * random.Normal()) : null,
+            Height = isOneAndStill && random.Chance(0.4) ? start.Z + (0.05 * random.Normal()) : null,
         };
         var rig = new Rig(scene.Microphones, options, hasSourceAudio: sources == 1 && microphones <= 11 && random.Chance(0.12));
         var analyser = new FrameAnalyser(microphones, rig.WindowLength);
@@ -63,7 +64,8 @@ internal static class ProposalBank
 
             foreach ((int rank, Proposal proposal) in frame.Proposals.Index())
             {
-                ProposalExample example = Label(proposal, features.AsSpan(rank * extractor.Length, extractor.Length), unclaimed, rig);
+                ReadOnlySpan<float> own = features.AsSpan(rank * extractor.Length, extractor.Length);
+                ProposalExample example = Label(proposal, own, unclaimed, rig);
 
                 // Thinning by rank leaves the odds unbiased, since the network is told the rank.
                 group.Examples.AddRange(rank < 1 + sources || random.Chance(0.4) ? [example] : []);
@@ -79,7 +81,8 @@ internal static class ProposalBank
         var half = new Half[features.Length];
         TensorPrimitives.ConvertToHalf(features, half);
         Point3 nearest = unclaimed.DefaultIfEmpty().MinBy(proposal.Position.DistanceTo), offset = nearest - proposal.Position;
-        Matrix3 free = Matrix3.Diagonal(1, 1, rig.Bounds.Size.Z > 0 ? 1 : 0), precision = free * proposal.Covariance.Inverse() * free;
+        Matrix3 free = Matrix3.Diagonal(1, 1, rig.Bounds.Size.Z > 0 ? 1 : 0);
+        Matrix3 precision = free * proposal.Covariance.Inverse() * free;
         bool isNear = offset.Length < Odds.HitMetres || precision.Form(offset) < 12;
         return new ProposalExample(half, isNear && unclaimed.Remove(nearest), offset, precision);
     }

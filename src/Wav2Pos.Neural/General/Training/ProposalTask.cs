@@ -31,7 +31,8 @@ internal sealed class ProposalTask(GeneralNetwork network)
             ProposalExample example = group.Examples[random.Next(group.Examples.Count)];
             TensorPrimitives.ConvertToSingle(example.Features, features.Floats()[(place * length)..]);
             labels.Add(example.IsRight ? 1 : 0);
-            foreach (Point3 row in (ReadOnlySpan<Point3>)[example.Offset, example.Precision.X, example.Precision.Y, example.Precision.Z])
+            Matrix3 precision = example.Precision;
+            foreach (Point3 row in (ReadOnlySpan<Point3>)[example.Offset, precision.X, precision.Y, precision.Z])
             {
                 labels.AddRange((float)row.X, (float)row.Y, (float)row.Z);
             }
@@ -39,8 +40,8 @@ internal sealed class ProposalTask(GeneralNetwork network)
 
         (float sin, float cos) = MathF.SinCos((float)random.Uniform(0, Math.Tau));
         float mirror = random.Chance(0.5) ? -1 : 1;
-        return new ProposalBatch(
-            group, features, tensor(labels.ToArray()).view(size, -1), tensor(new[] { cos, sin, 0, -sin * mirror, cos * mirror, 0, 0, 0, 1 }).view(3, 3));
+        float[] turn = [cos, sin, 0, -sin * mirror, cos * mirror, 0, 0, 0, 1];
+        return new ProposalBatch(group, features, tensor(labels.ToArray()).view(size, -1), tensor(turn).view(3, 3));
     }
 
     public Tensor Loss(ProposalBatch batch, Device device)
@@ -60,8 +61,10 @@ internal sealed class ProposalTask(GeneralNetwork network)
     {
         Tensor turn = batch.Turn.to(device), labels = batch.Labels.to(device), isRight = labels.select(1, 0);
         Tensor verdicts = network.Judge(batch.Features.to(device), batch.Group.Rows, batch.Group.Pairs, turn);
-        Tensor error = (verdicts.narrow(1, 0, 3).matmul(turn.t()) * Verdict.OffsetMetres) - labels.narrow(1, 1, 3); // [proposal, 3]
-        Tensor distance = ((labels.narrow(1, 4, 9).reshape(-1, 3, 3) * error.unsqueeze(1) * error.unsqueeze(2)).sum([1, 2]).relu() + 0.01).sqrt();
+        Tensor offset = verdicts.narrow(1, 0, 3).matmul(turn.t()) * Verdict.OffsetMetres;
+        Tensor error = offset - labels.narrow(1, 1, 3); // [proposal, 3]
+        Tensor precision = labels.narrow(1, 4, 9).reshape(-1, 3, 3);
+        Tensor distance = ((precision * error.unsqueeze(1) * error.unsqueeze(2)).sum([1, 2]).relu() + 0.01).sqrt();
 
         // With the factor 2, the spread is the standard deviation along each of the three axes.
         Tensor logSpread = verdicts.select(1, Verdict.LogSpread).clamp(-3, 4);

@@ -4,7 +4,7 @@ using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.General.Training;
 
-/// <summary>The world that the general model learns: mostly ordinary rooms and rigs, and a share of everything that goes wrong.</summary>
+/// <summary>What the general model learns: mostly ordinary rooms and rigs, and a share of all that goes wrong.</summary>
 internal sealed class RandomRooms(SoundLibrary sounds)
 {
     private readonly SoundLibrary mix = SoundLibrary.Mix(
@@ -25,7 +25,9 @@ internal sealed class RandomRooms(SoundLibrary sounds)
         {
             Seconds = seconds,
             MicrophoneCount = microphoneCount,
-            Layout = random.Chance(0.5) ? MicrophoneLayout.NearWalls : random.Chance(0.7) ? MicrophoneLayout.Scattered : MicrophoneLayout.OneHeight,
+            Layout = random.Chance(0.5) ? MicrophoneLayout.NearWalls
+                : random.Chance(0.7) ? MicrophoneLayout.Scattered
+                : MicrophoneLayout.OneHeight,
             RoomSideMetres = hall ? new(7, 16) : new(3.5, 9),
             RoomHeightMetres = hall ? new(3, 6) : new(2.3, 4),
             T60Seconds = random.Chance(0.75) ? new(0.25, 0.7) : new(0.1, 1.2),
@@ -64,11 +66,14 @@ internal sealed class RandomRooms(SoundLibrary sounds)
         return scene;
     }
 
-    /// <summary>Shares the draws among a folder's subfolders by the root of their size, so that much speech does not drown a little music.</summary>
+    /// <summary>
+    /// Shares the draws among a folder's subfolders by the root of their size, so that much speech does not drown a little music.
+    /// </summary>
     public static SoundLibrary Balanced(string folder)
     {
         SoundLibrary all = SoundLibrary.FromFolder(folder);
-        static IEnumerable<string> Sounds(string path, SearchOption depth) => Directory.EnumerateFiles(path, "*", depth).Where(AudioFiles.IsAudio);
+        static IEnumerable<string> Sounds(string path, SearchOption depth) =>
+            Directory.EnumerateFiles(path, "*", depth).Where(AudioFiles.IsAudio);
         return !Directory.Exists(folder) || Sounds(folder, SearchOption.TopDirectoryOnly).Any() ? all : SoundLibrary.Mix(
         [
             .. from subfolder in Directory.GetDirectories(folder).Order(StringComparer.Ordinal)
@@ -78,7 +83,10 @@ internal sealed class RandomRooms(SoundLibrary sounds)
         ]);
     }
 
-    /// <summary>As from a recorder with a low sample rate, which leaves the upper band empty even of noise. The cutoff is in cycles a sample.</summary>
+    /// <summary>
+    /// As from a recorder with a low sample rate, which leaves the upper band empty even of noise.
+    /// The cutoff is in cycles a sample.
+    /// </summary>
     private static void BandLimit(float[] channel, double cutoff)
     {
         const int Reach = 48;
@@ -87,7 +95,8 @@ internal sealed class RandomRooms(SoundLibrary sounds)
         for (int tap = -Reach; tap <= Reach; tap++)
         {
             double sinc = tap == 0 ? 2 * cutoff : Math.Sin(Math.Tau * cutoff * tap) / (Math.PI * tap);
-            Levels.Add(channel, padded.AsSpan(Reach + tap, channel.Length), sinc * Math.Pow(Math.Cos(Math.PI / 2 * tap / (Reach + 1)), 4));
+            double taper = Math.Pow(Math.Cos(Math.PI / 2 * tap / (Reach + 1)), 4);
+            Levels.Add(channel, padded.AsSpan(Reach + tap, channel.Length), sinc * taper);
         }
     }
 

@@ -15,7 +15,7 @@ internal static class TrainingScene
             .Select(point => point.Source).Distinct().Select(source => scene.PositionAt(source, seconds))];
     }
 
-    /// <summary>The centre of a window that lies inside the scene, at a time when something sounds if so many tries find one.</summary>
+    /// <summary>The centre of a window inside the scene, at a time when something sounds if so many tries find one.</summary>
     public static int DrawCentre(this Scene scene, Random random, int windowLength, int tries)
     {
         int centre;
@@ -27,12 +27,13 @@ internal static class TrainingScene
         return centre;
     }
 
-    /// <summary>Fills a frame from the given channels, of which the one after the last microphone is the emitted signal.</summary>
+    /// <summary>Fills a frame from the given channels. The one after the last microphone is the emitted signal.</summary>
     public static void Cut(this Scene scene, IReadOnlyList<int> channels, int centre, Frame frame)
     {
         foreach ((float[] window, int channel) in frame.Samples.Zip(channels))
         {
-            (channel < scene.Audio.Length ? scene.Audio[channel] : scene.SourceAudio!).AsSpan(centre - (window.Length / 2), window.Length).CopyTo(window);
+            float[] samples = channel < scene.Audio.Length ? scene.Audio[channel] : scene.SourceAudio!;
+            samples.AsSpan(centre - (window.Length / 2), window.Length).CopyTo(window);
         }
     }
 }
