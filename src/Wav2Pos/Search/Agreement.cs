@@ -18,7 +18,7 @@ internal sealed class Agreement(Rig rig, int sources)
     private const float LeastDeviation = 0.6f;
 
     /// <summary>Fitted on simulated rooms with 4 to 16 microphones. The best place in pure noise sums to about 4.5.</summary>
-    private const double EvenOdds = 7, Steepness = 7, LeadWeight = 0.7;
+    private const double EvenOdds = 7.2, Steepness = 8.5, LeadWeight = 0.7;
 
     private readonly ProposalLags lags = new(rig);
     private readonly float[] deviations = new float[rig.Layout.Pairs.Length];
