@@ -107,7 +107,7 @@ public abstract class MethodContract(LocationMethod method)
     [InlineData(TrackingMode.Static)]
     public void A_pure_tone_is_never_confidently_misplaced(TrackingMode mode)
     {
-        foreach (double snr in (double[])[15, 50, 120])
+        foreach (double snr in (double[])[15, 50, 83, 122])
         {
             Scene scene = Scenes.Make(Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.4, SnrDb = snr }, SyntheticSound.Tone, (int)snr);
 

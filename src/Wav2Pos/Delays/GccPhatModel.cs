@@ -14,12 +14,6 @@ internal sealed class GccPhatModel : DelayModel
 
     private sealed class Scorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
     {
-        private const int BandBins = 32;
-
-        /// <summary>A bin 45 dB under a nearby tone holds the taper's leakage, which is alike in all channels: it stays weak.</summary>
-        private const float LeakageShare = 3e-5f;
-
-        private readonly float[] bandPowers = new float[windowLength / BandBins];
         private readonly PairCorrelator correlator = new(layout, windowLength);
         private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
 
@@ -44,18 +38,10 @@ internal sealed class GccPhatModel : DelayModel
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void KeepPhase(Spectrum spectrum, Spectrum phase)
         {
-            for (int band = 0; band < bandPowers.Length; band++)
+            // The mean power of a bin is about the window's length.
+            var floor = new Vector<float>(Whitener.PowerFloor * windowLength);
+            for (int k = 0; k < windowLength; k += Vector<float>.Count)
             {
-                bandPowers[band] = TensorPrimitives.SumOfSquares<float>(spectrum.Re.AsSpan(band * BandBins, BandBins))
-                    + TensorPrimitives.SumOfSquares<float>(spectrum.Im.AsSpan(band * BandBins, BandBins));
-            }
-
-            for (int k = 0, mask = bandPowers.Length - 1; k < windowLength; k += Vector<float>.Count)
-            {
-                // The mean power of a bin is about the window's length.
-                int band = k / BandBins;
-                float nearby = bandPowers[(band - 1) & mask] + bandPowers[band] + bandPowers[(band + 1) & mask];
-                var floor = new Vector<float>((Whitener.PowerFloor * windowLength) + (LeakageShare * nearby));
                 Vector<float> re = new(spectrum.Re, k), im = new(spectrum.Im, k);
                 Vector<float> gain = Vector<float>.One / Vector.SquareRoot((re * re) + (im * im) + floor);
                 (re * gain).CopyTo(phase.Re, k);

@@ -131,6 +131,7 @@ internal sealed class FramePipeline : IDisposable
     {
         private readonly FrameAnalyser analyser = new(rig.Positions.Length, rig.WindowLength);
         private readonly SharedSoundTest sharedSound = new(rig.Positions.Length, rig.WindowLength);
+        private readonly ToneGuard toneGuard = new(rig.Positions.Length, rig.WindowLength);
 
         public void Estimate(List<Frame> frames)
         {
@@ -141,6 +142,7 @@ internal sealed class FramePipeline : IDisposable
             }
 
             estimator.Estimate(frames);
+            frames.ForEach(toneGuard.Apply);
         }
     }
 }

@@ -1,0 +1,65 @@
+using System.Numerics.Tensors;
+using Wav2Pos.Search;
+
+namespace Wav2Pos.Frames;
+
+/// <summary>
+/// Takes the odds from the proposals of a steady, pure tone. Its delays repeat with its period and the room sets its phases,
+/// so whatever peak a method finds is chance, however sharp. A tone's start and end do tell, and pass. One instance per thread.
+/// </summary>
+internal sealed class ToneGuard(int microphoneCount, int windowLength)
+{
+    private const int LineBins = 5, Stretches = 8;
+    private const float PureShare = 0.9f, SteadyShare = 0.2f;
+    private const double MostLogOdds = -7;
+
+    private readonly float[] power = new float[windowLength / 2];
+
+    public void Apply(Frame frame)
+    {
+        if (frame.Proposals.Count == 0 || !IsPure(frame) || !IsSteady(frame))
+        {
+            return;
+        }
+
+        double excess = Math.Max(0, frame.Proposals.Max(proposal => proposal.LogOdds) - MostLogOdds);
+        for (int rank = 0; rank < frame.Proposals.Count; rank++)
+        {
+            Proposal proposal = frame.Proposals[rank];
+            frame.Proposals[rank] = proposal with { LogOdds = proposal.LogOdds - excess };
+        }
+    }
+
+    private bool IsPure(Frame frame)
+    {
+        Array.Clear(power);
+        for (int channel = 0; channel < microphoneCount; channel++)
+        {
+            ReadOnlySpan<float> re = frame.Spectra[channel].Re.AsSpan(0, power.Length);
+            ReadOnlySpan<float> im = frame.Spectra[channel].Im.AsSpan(0, power.Length);
+            TensorPrimitives.MultiplyAdd(re, re, power, power);
+            TensorPrimitives.MultiplyAdd(im, im, power, power);
+        }
+
+        int line = TensorPrimitives.IndexOfMax(power);
+        Range around = Math.Max(0, line - LineBins)..Math.Min(power.Length, line + LineBins + 1);
+        return TensorPrimitives.Sum<float>(power.AsSpan(around)) > PureShare * TensorPrimitives.Sum(power);
+    }
+
+    private bool IsSteady(Frame frame)
+    {
+        (int start, int length) = frame.Recorded.GetOffsetAndLength(windowLength);
+        Span<float> energies = stackalloc float[Stretches];
+        for (int channel = 0, each = length / Stretches; channel < microphoneCount; channel++)
+        {
+            for (int stretch = 0; stretch < Stretches; stretch++)
+            {
+                ReadOnlySpan<float> samples = frame.Emphasised[channel].AsSpan(start + (stretch * each), each);
+                energies[stretch] += TensorPrimitives.SumOfSquares(samples);
+            }
+        }
+
+        // The outer two may hold a fade.
+        return TensorPrimitives.Min<float>(energies[1..^1]) > SteadyShare * TensorPrimitives.Max<float>(energies);
+    }
+}
