@@ -18,9 +18,9 @@ internal sealed record Study(string SoundsFolder, int SceneCount, LocationMethod
 
     public static Command Command(string name, string description, int sceneCount, Action<Study> run)
     {
-        var sounds = new Option<string>("--sounds") { Description = "A folder with the folders speech and music.", Required = true };
+        var sounds = new Option<string>("--sounds") { Description = "Holds the folders speech and music.", Required = true };
         var scenes = new Option<int>("--scenes") { Description = "Scenes per row.", DefaultValueFactory = _ => sceneCount };
-        var model = new Option<string>("--model") { DefaultValueFactory = _ => "general" };
+        var model = new Option<string>("--model") { Description = "A name or a file.", DefaultValueFactory = _ => "general" };
         var ablated = new Option<string>("--ablated") { Description = "The same model, trained with --no-audio-tokens." };
         var threads = new Option<int>("--threads") { DefaultValueFactory = _ => Environment.ProcessorCount };
         var command = new Command(name, description) { sounds, scenes, model, ablated, threads };

@@ -16,7 +16,8 @@ internal static class Table
     public static string Centimetres(IEnumerable<double> metres)
     {
         double[] values = [.. metres.Select(value => 100 * value)];
-        double mean = values.Average(), variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
+        double mean = values.Average();
+        double variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
         return $"{mean:0.0} ± {1.96 * Math.Sqrt(variance / values.Length):0.0}";
     }
 }

@@ -32,7 +32,8 @@ public abstract class MethodContract(LocationMethod method)
     {
         Scene scene = Scenes.Make(Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.3 });
         var options = new LocatorOptions { Mode = TrackingMode.Static };
-        float[][] miswired = [.. scene.Audio.Select((channel, index) => index is 1 or 4 ? [.. channel.Select(x => -x)] : channel)];
+        static float[] Inverted(float[] channel) => [.. channel.Select(sample => -sample)];
+        float[][] miswired = [.. scene.Audio.Select((channel, index) => index is 1 or 4 ? Inverted(channel) : channel)];
 
         Scenes.AssertSame(scene.Locate(method, options), scene.Locate(method, options, miswired), 1e-4);
     }
@@ -45,20 +46,25 @@ public abstract class MethodContract(LocationMethod method)
         var moved = new MicrophoneArray(scene.Microphones.Reverse().Select(microphone => microphone.Position!.Value + shift));
         using var audio = Recording.FromSamples([.. Enumerable.Reverse(scene.Audio)], Acoustics.SampleRate);
 
-        IEnumerable<TrackPoint> track = new Locator(moved, method, new() { Bounds = new Box(shift, scene.Room.Max + shift) }).Locate(audio);
+        var options = new LocatorOptions { Bounds = new Box(shift, scene.Room.Max + shift) };
+        IEnumerable<TrackPoint> track = new Locator(moved, method, options).Locate(audio);
 
         Scenes.AssertSame(scene.Locate(method), [.. track.Select(row => row with { Position = row.Position - shift })], 1e-4);
     }
 
     [Fact]
-    public void Gain_and_offset_change_nothing() => Scenes.AssertSame(
-        Walk.Value.Locate(method),
-        Walk.Value.Locate(method, audio: [.. Walk.Value.Audio.Select(channel => channel.Select(sample => (sample + 0.5f) * 1e-7f).ToArray())]),
-        0.002);
+    public void Gain_and_offset_change_nothing()
+    {
+        float[][] faint = [.. Walk.Value.Audio.Select(channel => channel.Select(sample => (sample + 0.5f) * 1e-7f).ToArray())];
+
+        Scenes.AssertSame(Walk.Value.Locate(method), Walk.Value.Locate(method, audio: faint), 0.002);
+    }
 
     [Fact]
-    public void The_number_of_threads_changes_nothing() =>
-        Scenes.AssertSame(Walk.Value.Locate(method, new() { Threads = 1 }), Walk.Value.Locate(method, new() { Threads = 3 }), 1e-5);
+    public void The_number_of_threads_changes_nothing() => Scenes.AssertSame(
+        Walk.Value.Locate(method, new() { Threads = 1 }),
+        Walk.Value.Locate(method, new() { Threads = 3 }),
+        1e-5);
 
     [Theory]
     [InlineData(1)]
@@ -83,9 +89,12 @@ public abstract class MethodContract(LocationMethod method)
         var options = new LocatorOptions { Mode = TrackingMode.Untracked };
         TrackPoint row = scene.Locate(method, options).Skip(8).MaxBy(row => row.Confidence);
         int centre = (int)Math.Round(row.TimeSeconds * Acoustics.SampleRate);
-        float[][] cut = [.. scene.Audio.Select(channel => channel.Select((sample, n) => n >= centre - 2048 && n < centre + 2048 ? sample : 0).ToArray())];
+        float InWindow(float sample, int n) => n >= centre - 2048 && n < centre + 2048 ? sample : 0;
+        float[][] cut = [.. scene.Audio.Select(channel => channel.Select(InWindow).ToArray())];
 
-        Scenes.AssertSame([row], [.. scene.Locate(method, options, cut).Where(other => other.TimeSeconds == row.TimeSeconds)], 1e-5);
+        TrackPoint[] track = scene.Locate(method, options, cut);
+
+        Scenes.AssertSame([row], [.. track.Where(other => other.TimeSeconds == row.TimeSeconds)], 1e-5);
     }
 
     [Theory]
@@ -94,7 +103,8 @@ public abstract class MethodContract(LocationMethod method)
     [InlineData(TrackingMode.Static)]
     public void Silence_and_independent_noise_give_no_rows(TrackingMode mode)
     {
-        float[][] audio = [.. Scenes.Noise(8, 40_000).Select(noise => (float[])[.. noise[..20_000], .. new float[8000], .. noise[20_000..]])];
+        static float[] WithPause(float[] noise) => [.. noise[..20_000], .. new float[8000], .. noise[20_000..]];
+        float[][] audio = [.. Scenes.Noise(8, 40_000).Select(WithPause)];
         List<string> warnings = [];
 
         Assert.Empty(Walk.Value.Locate(method, new() { Mode = mode, Warn = warnings.Add }, audio));
@@ -109,10 +119,12 @@ public abstract class MethodContract(LocationMethod method)
     {
         foreach (double snr in (double[])[15, 50, 83, 122])
         {
-            Scene scene = Scenes.Make(Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.4, SnrDb = snr }, SyntheticSound.Tone, (int)snr);
+            SceneSettings settings = Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.4, SnrDb = snr };
+            Scene scene = Scenes.Make(settings, SyntheticSound.Tone, (int)snr);
 
             Assert.DoesNotContain(
-                scene.Locate(method, new() { Mode = mode }), row => row.Confidence > 0.4 && row.Position.DistanceTo(scene.Truth[0].Position) > 0.3);
+                scene.Locate(method, new() { Mode = mode }),
+                row => row.Confidence > 0.4 && row.Position.DistanceTo(scene.Truth[0].Position) > 0.3);
         }
     }
 
@@ -120,9 +132,10 @@ public abstract class MethodContract(LocationMethod method)
     public void A_dead_channel_is_named_and_left_out()
     {
         Scene scene = Walk.Value;
+        float[][] audio = [.. scene.Audio[..2], new float[scene.Audio[0].Length], .. scene.Audio[3..]];
         List<string> warnings = [];
 
-        TrackPoint[] track = scene.Locate(method, new() { Warn = warnings.Add }, [.. scene.Audio[..2], new float[scene.Audio[0].Length], .. scene.Audio[3..]]);
+        TrackPoint[] track = scene.Locate(method, new() { Warn = warnings.Add }, audio);
 
         Assert.Contains("mic3 is dead", Assert.Single(warnings));
         Assert.InRange(scene.MeanError(track), 0, 0.05);
@@ -131,9 +144,10 @@ public abstract class MethodContract(LocationMethod method)
     [Fact]
     public void The_emitted_signal_makes_three_microphones_enough()
     {
-        Point3[] corners = [new(0.2, 0.2, 0.1), new(5.8, 0.3, 0.1), new(3, 4.8, 0.1)];
-        Scene scene = Scenes.Make(Scenes.Easy with { Microphones = new MicrophoneArray(corners), SourceHeightMetres = new(1.2, 1.8) });
-        using Recording audio = Recording.FromSamples(scene.Audio, 16_000), emitted = Recording.FromSamples([scene.SourceAudio!], 16_000);
+        var corners = new MicrophoneArray([new Point3(0.2, 0.2, 0.1), new Point3(5.8, 0.3, 0.1), new Point3(3, 4.8, 0.1)]);
+        Scene scene = Scenes.Make(Scenes.Easy with { Microphones = corners, SourceHeightMetres = new(1.2, 1.8) });
+        using var audio = Recording.FromSamples(scene.Audio, 16_000);
+        using var emitted = Recording.FromSamples([scene.SourceAudio!], 16_000);
         var locator = new Locator(scene.Microphones, method, new() { Bounds = scene.Room });
 
         Refusal.Says(() => locator.Locate(audio), "too few microphones", "--height");
@@ -143,7 +157,11 @@ public abstract class MethodContract(LocationMethod method)
     [Fact]
     public void Works_across_a_field_of_100_metres()
     {
-        Point3[] posts = [new(1, 1, 1), new(71, 1, 7), new(71, 71, 1), new(1, 71, 7), new(36, 2, 4), new(70, 36, 0.5), new(36, 70, 7.5), new(30, 30, 0.2)];
+        Point3[] posts =
+        [
+            new(1, 1, 1), new(71, 1, 7), new(71, 71, 1), new(1, 71, 7),
+            new(36, 2, 4), new(70, 36, 0.5), new(36, 70, 7.5), new(30, 30, 0.2),
+        ];
         Scene scene = Scenes.Make(Scenes.Easy with
         {
             Seconds = 3,

@@ -23,20 +23,24 @@ internal static class Scenes
     public static Scene Make(SceneSettings settings, SyntheticSound sound = SyntheticSound.Speech, int seed = 1) =>
         SceneSimulator.Simulate(settings, SoundLibrary.Synthetic(sound), seed);
 
-    /// <summary>Locates the scene's audio, or other audio from its microphones, within its room unless the options say otherwise.</summary>
-    public static TrackPoint[] Locate(this Scene scene, LocationMethod method, LocatorOptions? options = null, float[][]? audio = null)
+    /// <summary>Locates the scene's audio, or other audio from its microphones. The bounds default to its room.</summary>
+    public static TrackPoint[] Locate(
+        this Scene scene, LocationMethod method, LocatorOptions? options = null, float[][]? audio = null)
     {
         using var recording = Recording.FromSamples(audio ?? scene.Audio, Acoustics.SampleRate);
         options ??= new LocatorOptions();
-        return [.. new Locator(scene.Microphones, method, options with { Bounds = options.Bounds ?? scene.Room }).Locate(recording)];
+        var locator = new Locator(scene.Microphones, method, options with { Bounds = options.Bounds ?? scene.Room });
+        return [.. locator.Locate(recording)];
     }
 
-    public static double MeanError(this Scene scene, IEnumerable<TrackPoint> track) => new TrackScore(track, scene.Truth).MeanMetres;
+    public static double MeanError(this Scene scene, IEnumerable<TrackPoint> track) =>
+        new TrackScore(track, scene.Truth).MeanMetres;
 
     public static float[][] Noise(int channels, int samples, int seed = 1)
     {
         var random = new Random(seed);
-        return [.. Enumerable.Range(0, channels).Select(_ => Enumerable.Range(0, samples).Select(_ => random.NextSingle() - 0.5f).ToArray())];
+        float[] Channel() => [.. Enumerable.Range(0, samples).Select(_ => random.NextSingle() - 0.5f)];
+        return [.. Enumerable.Range(0, channels).Select(_ => Channel())];
     }
 
     public static void AssertSame(IReadOnlyList<TrackPoint> expected, IReadOnlyList<TrackPoint> actual, double metres)

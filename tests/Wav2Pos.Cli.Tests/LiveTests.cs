@@ -93,5 +93,6 @@ public sealed class LiveTests : IDisposable
         return process.ExitCode;
     }
 
-    private Process Start(params string[] arguments) => CommandLine.Start(["locate", "-", "--mics", folder["mics.csv"], "--room", "6x5x3", .. arguments]);
+    private Process Start(params string[] arguments) =>
+        CommandLine.Start(["locate", "-", "--mics", folder["mics.csv"], "--room", "6x5x3", .. arguments]);
 }

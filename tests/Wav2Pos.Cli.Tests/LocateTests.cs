@@ -31,7 +31,8 @@ public sealed class LocateTests : IDisposable
         Outcome outcome = Locate("--static", "--height", "1.25", "--format", "jsonl", "--method", "srp-phat");
 
         using var row = JsonDocument.Parse(outcome.Output);
-        Assert.Equal(["time", "source", "x", "y", "z", "confidence"], row.RootElement.EnumerateObject().Select(field => field.Name));
+        IEnumerable<string> fields = row.RootElement.EnumerateObject().Select(field => field.Name);
+        Assert.Equal(["time", "source", "x", "y", "z", "confidence"], fields);
         Assert.Equal(1.25, row.RootElement.GetProperty("z").GetDouble());
     }
 
@@ -85,12 +86,14 @@ public sealed class LocateTests : IDisposable
     public void Other_vector_instructions_give_the_same_track(string setting, string value)
     {
         Locate("-o", folder["usual.csv"]);
-        ProcessStartInfo start = CommandLine.Describe("locate", folder["audio.wav"], "--mics", folder["mics.csv"], "-o", folder["other.csv"]);
+        ProcessStartInfo start =
+            CommandLine.Describe("locate", folder["audio.wav"], "--mics", folder["mics.csv"], "-o", folder["other.csv"]);
         start.Environment[setting] = value;
 
         Assert.Equal(0, CommandLine.Run(start).ExitCode);
         Scenes.AssertSame(TrackFile.Read(folder["usual.csv"]), TrackFile.Read(folder["other.csv"]), 0.002);
     }
 
-    private Outcome Locate(params string[] arguments) => CommandLine.Run(["locate", folder["audio.wav"], "--mics", folder["mics.csv"], .. arguments]);
+    private Outcome Locate(params string[] arguments) =>
+        CommandLine.Run(["locate", folder["audio.wav"], "--mics", folder["mics.csv"], .. arguments]);
 }

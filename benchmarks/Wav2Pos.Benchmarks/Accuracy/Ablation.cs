@@ -25,9 +25,12 @@ internal static class Ablation
 
     public static void Run(Study study)
     {
-        Trial[][][] trials = [.. MicrophoneCounts.Select(count =>
-            study.Over(new SceneSettings { MicrophoneCount = count, Seconds = 4 }, scene => TryAll(study, scene)))]; // [count][scene][method]
-        double Error(Trial[] scene, int row) => (Rows[row].IsTracked ? scene[Rows[row].Method].Tracked : scene[Rows[row].Method].Untracked).MeanMetres;
+        Trial[][] TrialsWith(int count) =>
+            study.Over(new SceneSettings { MicrophoneCount = count, Seconds = 4 }, scene => TryAll(study, scene));
+        static double Error(Trial[] scene, int row) =>
+            (Rows[row].IsTracked ? scene[Rows[row].Method].Tracked : scene[Rows[row].Method].Untracked).MeanMetres;
+
+        Trial[][][] trials = [.. MicrophoneCounts.Select(TrialsWith)]; // [count][scene][method]
         string[] columns = [.. MicrophoneCounts.Select(count => $"{count}")];
 
         Table.Header(["MAE in cm, by microphones", .. columns]);
@@ -39,7 +42,8 @@ internal static class Ablation
         Table.Header(["Change on the same scenes", .. columns]);
         for (int row = 1; row < Rows.Length; row++)
         {
-            Table.Row([Rows[row].Name, .. trials.Select(scenes => Table.Centimetres(scenes.Select(scene => Error(scene, row) - Error(scene, Rows[row].Base!.Value))))]);
+            double Change(Trial[] scene) => Error(scene, row) - Error(scene, Rows[row].Base!.Value);
+            Table.Row([Rows[row].Name, .. trials.Select(scenes => Table.Centimetres(scenes.Select(Change)))]);
         }
 
         Table.Header(["Calibration error", .. columns]);
@@ -62,7 +66,12 @@ internal static class Ablation
         var onset = new Remembered(study.Model.Delays!);
         LocationMethod ablated = study.Ablated ?? throw new InputException("The ablation needs --ablated.");
         LocationMethod[] methods =
-            [LocationMethod.SrpPhat(), LocationMethod.SrpPhat(onset), ((GeneralMethod)ablated).With(onset), ((GeneralMethod)study.Model).With(onset)];
+        [
+            LocationMethod.SrpPhat(),
+            LocationMethod.SrpPhat(onset),
+            ((GeneralMethod)ablated).With(onset),
+            ((GeneralMethod)study.Model).With(onset),
+        ];
         return [.. methods.Select(method => Trial.Of(scene, method))];
     }
 

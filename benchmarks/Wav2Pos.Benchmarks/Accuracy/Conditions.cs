@@ -10,13 +10,29 @@ internal static class Conditions
 
     public static void Sounds(Study study)
     {
-        Table.Header("MAE in cm", "default", "srp-phat", "default, untracked", "srp-phat, untracked", "default: within 30 cm", "its mean confidence");
-        SyntheticSound[] kinds = [SyntheticSound.Music, SyntheticSound.Claps, SyntheticSound.Birds, SyntheticSound.Machine, SyntheticSound.Beacon, SyntheticSound.Tone];
+        Table.Header(
+            "MAE in cm",
+            "default",
+            "srp-phat",
+            "default, untracked",
+            "srp-phat, untracked",
+            "default: within 30 cm",
+            "its mean confidence");
+        SyntheticSound[] kinds =
+        [
+            SyntheticSound.Music, SyntheticSound.Claps, SyntheticSound.Birds,
+            SyntheticSound.Machine, SyntheticSound.Beacon, SyntheticSound.Tone,
+        ];
         (string, SoundLibrary)[] libraries =
-            [("Recorded speech", study.Speech), ("Recorded music", study.Music), .. kinds.Select(kind => ($"Synthetic: {kind}", SoundLibrary.Synthetic(kind)))];
+        [
+            ("Recorded speech", study.Speech),
+            ("Recorded music", study.Music),
+            .. kinds.Select(kind => ($"Synthetic: {kind}", SoundLibrary.Synthetic(kind))),
+        ];
+        (Trial, Trial) TryBoth(Scene scene) => (Trial.Of(scene, study.Model), Trial.Of(scene, LocationMethod.SrpPhat()));
         foreach ((string name, SoundLibrary sounds) in libraries)
         {
-            (Trial Ours, Trial Plain)[] pairs = study.Over(Usual, scene => (Trial.Of(scene, study.Model), Trial.Of(scene, LocationMethod.SrpPhat())), sounds);
+            (Trial Ours, Trial Plain)[] pairs = study.Over(Usual, TryBoth, sounds);
             Trial[] ours = [.. pairs.Select(pair => pair.Ours)], plain = [.. pairs.Select(pair => pair.Plain)];
             Table.Row(
                 name,
@@ -63,13 +79,17 @@ internal static class Conditions
 
     public static void Arrays(Study study)
     {
-        var corners = new MicrophoneArray(Enumerable.Range(0, 8).Select(corner => new Point3(corner & 1, (corner >> 1) & 1, 3 + (corner >> 2)) * 0.29));
+        static Point3 Corner(int bits) => new Point3(bits & 1, (bits >> 1) & 1, 3 + (bits >> 2)) * 0.29;
+        var corners = new MicrophoneArray(Enumerable.Range(0, 8).Select(Corner));
+        int[] counts = [4, 8, 16, 32, 64];
+        SceneSettings cube = Usual with { Microphones = corners, RoomSideMetres = 3, PositionErrorMetres = 0.001 };
+        SceneSettings hall = Usual with { MicrophoneCount = 8, RoomSideMetres = 20, RoomHeightMetres = 7, T60Seconds = 1 };
         SceneSettings outdoors = Usual with { MicrophoneCount = 8, Absorption = new WallAbsorption(1), RoomHeightMetres = 8 };
         (string, SceneSettings)[] arrays =
         [
-            .. ((int[])[4, 8, 16, 32, 64]).Select(count => ($"{count} microphones in a room", Usual with { MicrophoneCount = count })),
-            ("8 on a cube 0.5 m across, in a room of 3 m", Usual with { Microphones = corners, RoomSideMetres = 3, PositionErrorMetres = 0.001 }),
-            ("8 around a hall of 20 m, T60 1 s", Usual with { MicrophoneCount = 8, RoomSideMetres = 20, RoomHeightMetres = 7, T60Seconds = 1 }),
+            .. counts.Select(count => ($"{count} microphones in a room", Usual with { MicrophoneCount = count })),
+            ("8 on a cube 0.5 m across, in a room of 3 m", cube),
+            ("8 around a hall of 20 m, T60 1 s", hall),
             ("8 around a field, up to 50 m across", outdoors with { RoomSideMetres = 35 }),
             ("8 around a field, up to 100 m across", outdoors with { RoomSideMetres = 70 }),
         ];
@@ -82,12 +102,13 @@ internal static class Conditions
                 return (Trial.Of(scene, study.Model), Environment.CpuUsage.TotalTime - start);
             });
             Trial[] trials = [.. runs.Select(run => run.Trial)];
+            TimeSpan median = runs.Select(run => run.Time).Order().ElementAt(runs.Length / 2);
             Table.Row(
                 name,
                 Trial.Mean(trials, trial => trial.Tracked),
                 Trial.Mean(trials, trial => trial.Untracked),
                 Trial.CalibrationError(trials, trial => trial.Tracked),
-                $"{runs.Select(run => run.Time).Order().ElementAt(runs.Length / 2).TotalMilliseconds * Frames.Frame.HopSeconds / settings.Seconds:0.0}");
+                $"{median.TotalMilliseconds * Frames.Frame.HopSeconds / settings.Seconds:0.0}");
         }
     }
 
@@ -97,7 +118,8 @@ internal static class Conditions
         foreach (int count in (int[])[4, 5, 6])
         {
             SceneSettings settings = Usual with { MicrophoneCount = count };
-            Trial[][] both = [.. ((bool[])[false, true]).Select(known => study.Over(settings, scene => Trial.Of(scene, study.Model, knowsSignal: known)))];
+            Trial[] Try(bool known) => study.Over(settings, scene => Trial.Of(scene, study.Model, knowsSignal: known));
+            Trial[][] both = [Try(known: false), Try(known: true)];
             Table.Row([
                 $"{count}",
                 .. both.Select(trials => Trial.Mean(trials, trial => trial.Tracked)),

@@ -10,16 +10,18 @@ internal static class Talkers
 
     public static void Run(Study study)
     {
+        Trial Try(Scene scene) => Trial.Of(scene, study.Model);
         Table.Header("Speed in m/s", "MAE in cm", "live");
         foreach (double speed in (double[])[0.5, 1, 2])
         {
-            Trial[] trials = study.Over(Usual with { SpeedMetresPerSecond = speed }, scene => Trial.Of(scene, study.Model), study.Speech);
+            Trial[] trials = study.Over(Usual with { SpeedMetresPerSecond = speed }, Try, study.Speech);
             Table.Row($"{speed}", Trial.Mean(trials, trial => trial.Tracked), Trial.Mean(trials, trial => trial.Live));
         }
 
         Table.Header("Two take turns, with one track", "turns", "found again within 0.5 s", "median seconds");
-        Trial[] turns = study.Over(Usual with { SourceCount = 2, TakeTurns = true }, scene => Trial.Of(scene, study.Model), study.Speech);
-        foreach ((string name, Func<Trial, TrackScore> mode) in ((string, Func<Trial, TrackScore>)[])[("offline", trial => trial.Tracked), ("live", trial => trial.Live)])
+        Trial[] turns = study.Over(Usual with { SourceCount = 2, TakeTurns = true }, Try, study.Speech);
+        (string, Func<Trial, TrackScore>)[] modes = [("offline", trial => trial.Tracked), ("live", trial => trial.Live)];
+        foreach ((string name, Func<Trial, TrackScore> mode) in modes)
         {
             double[] waits = [.. turns.SelectMany(trial => SecondsToFindAgain(mode(trial))).Order()];
             Table.Row(name, $"{waits.Length}", $"{waits.Count(wait => wait <= 0.5)}", $"{waits[waits.Length / 2]:0.00}");
@@ -50,8 +52,11 @@ internal static class Talkers
             TruthPoint start = instants[now].Truth;
             if (start.Source != instants[now - 1].Truth.Source)
             {
-                yield return instants.Skip(now).TakeWhile(instant => instant.Truth.Source == start.Source).Where(instant => instant.IsHit)
-                    .Select(instant => instant.Truth.TimeSeconds - start.TimeSeconds).FirstOrDefault(double.PositiveInfinity);
+                yield return instants.Skip(now)
+                    .TakeWhile(instant => instant.Truth.Source == start.Source)
+                    .Where(instant => instant.IsHit)
+                    .Select(instant => instant.Truth.TimeSeconds - start.TimeSeconds)
+                    .FirstOrDefault(double.PositiveInfinity);
             }
         }
     }

@@ -20,24 +20,27 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
             (new Tracker(rig, sources, Tracker.OfflineLag), []),
             (new Tracker(rig, sources, Tracker.LiveLag), []),
         ];
-        using var pipeline = new FramePipeline(rig, method, options, frame => Array.ForEach(modes, mode => mode.Builder.Add(frame, mode.Rows)));
+        void AddToAll(Frame frame) => Array.ForEach(modes, mode => mode.Builder.Add(frame, mode.Rows));
+        using var pipeline = new FramePipeline(rig, method, options, AddToAll);
         pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);
         pipeline.Finish();
         Array.ForEach(modes, mode => mode.Builder.Finish(mode.Rows));
-        TrackPoint[][] tracks = [.. modes.Select(mode => mode.Rows.Select(row => row with { Position = row.Position + rig.Origin }).ToArray())];
+        TrackPoint InRoom(TrackPoint row) => row with { Position = row.Position + rig.Origin };
+        TrackPoint[][] tracks = [.. modes.Select(mode => mode.Rows.Select(InRoom).ToArray())];
         return new Trial(new(tracks[0], scene.Truth), new(tracks[1], scene.Truth), new(tracks[2], scene.Truth));
     }
 
     public static string Mean(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode) =>
         Table.Centimetres(trials.Select(trial => mode(trial).MeanMetres));
 
-    /// <summary>The expected calibration error of the confidence, in ten bins, over the instants when a source is active.</summary>
+    /// <summary>The confidence's expected calibration error, in ten bins, over the instants when a source is active.</summary>
     public static string CalibrationError(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode)
     {
         var rows = trials.SelectMany(trial => mode(trial).Matches).Where(match => match.Row is not null)
-            .Select(match => (match.Row!.Value.Confidence, Hit: match.Row.Value.Position.DistanceTo(match.Truth.Position) < Odds.HitMetres ? 1 : 0))
+            .Select(match => (match.Row!.Value.Confidence, Metres: match.Row.Value.Position.DistanceTo(match.Truth.Position)))
             .ToArray();
-        double gap = rows.GroupBy(row => Math.Min(9, (int)(10 * row.Confidence))).Sum(bin => Math.Abs(bin.Sum(row => row.Confidence - row.Hit)));
+        double gap = rows.GroupBy(row => Math.Min(9, (int)(10 * row.Confidence)))
+            .Sum(bin => Math.Abs(bin.Sum(row => row.Confidence - (row.Metres < Odds.HitMetres ? 1 : 0))));
         return $"{gap / rows.Length:0.000}";
     }
 }

@@ -108,7 +108,8 @@ public class StageBenchmarks
     public void OwnFft() => fft.Forward(signal.Re, signal.Im);
 
     [Benchmark(Description = "11 room responses of order 58 (on all threads)")]
-    public object RoomResponses() => room.ImpulseResponses(scene.PositionAt(1, 0), scene.TruePositions, seconds: 1.4, maxOrder: 58);
+    public object RoomResponses() =>
+        room.ImpulseResponses(scene.PositionAt(1, 0), scene.TruePositions, seconds: 1.4, maxOrder: 58);
 
     [Benchmark, BenchmarkCategory(Yardstick)]
     public void TorchFft() => TorchSharp.torch.fft.rfft(signals).Dispose();

@@ -37,7 +37,8 @@ internal static class WholeProcess
             WritePcm(In("16k.wav"), scene.Audio, upsampling: 1, repeats: 1);
             WritePcm(In("96k.wav"), scene.Audio, upsampling: 6, repeats: 1);
             WritePcm(In("long.wav"), scene.Audio, upsampling: 1, repeats: 10);
-            string[] Locate(string audio, params string[] more) => ["locate", In(audio), "--mics", In("mics.csv"), "--room", "7x8x2.5", "-o", In("track.csv"), .. more];
+            string[] Locate(string audio, params string[] more) =>
+                ["locate", In(audio), "--mics", In("mics.csv"), "--room", "7x8x2.5", "-o", In("track.csv"), .. more];
 
             Table.Header("11 microphones", "seconds", "times real time", "ms a frame", "peak MB");
             Report("Default, 64 s", Seconds, runs: 5, tool, Locate("16k.wav"));
@@ -55,15 +56,21 @@ internal static class WholeProcess
 
     private static void Report(string name, int audioSeconds, int runs, string tool, string[] arguments)
     {
-        (double seconds, long bytes) = Enumerable.Range(0, runs).Select(_ => Time(tool, arguments, mustSucceed: audioSeconds > 0)).Order().ElementAt(runs / 2);
-        Table.Row(audioSeconds == 0 ? [name, $"{seconds:0.00}", "", "", ""]
-            : [name, $"{seconds:0.00}", $"{audioSeconds / seconds:0.0}", $"{1000 * seconds * Frame.HopSeconds / audioSeconds:0.00}", $"{bytes / 1e6:0}"]);
+        (double seconds, long bytes) = Enumerable.Range(0, runs)
+            .Select(_ => Time(tool, arguments, mustSucceed: audioSeconds > 0))
+            .Order()
+            .ElementAt(runs / 2);
+        double frameMilliseconds = 1000 * seconds * Frame.HopSeconds / audioSeconds;
+        Table.Row(audioSeconds == 0
+            ? [name, $"{seconds:0.00}", "", "", ""]
+            : [name, $"{seconds:0.00}", $"{audioSeconds / seconds:0.0}", $"{frameMilliseconds:0.00}", $"{bytes / 1e6:0}"]);
     }
 
     private static (double Seconds, long PeakBytes) Time(string tool, string[] arguments, bool mustSucceed)
     {
+        var start = new ProcessStartInfo(tool, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         var clock = Stopwatch.StartNew();
-        using Process process = Process.Start(new ProcessStartInfo(tool, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(start)!;
         long peak = 0;
         while (!process.WaitForExit(50))
         {
@@ -78,10 +85,12 @@ internal static class WholeProcess
             }
         }
 
-        return process.ExitCode == 0 || !mustSucceed ? (clock.Elapsed.TotalSeconds, peak) : throw new InvalidOperationException(process.StandardError.ReadToEnd());
+        return process.ExitCode == 0 || !mustSucceed
+            ? (clock.Elapsed.TotalSeconds, peak)
+            : throw new InvalidOperationException(process.StandardError.ReadToEnd());
     }
 
-    /// <summary>16-bit WAV at a multiple of 16 kHz. Holding each sample leaves only images, which the resampler must remove.</summary>
+    /// <summary>16-bit WAV at a multiple of 16 kHz. Holding each sample leaves images for the resampler to remove.</summary>
     private static void WritePcm(string path, float[][] audio, int upsampling, int repeats)
     {
         short[] samples = new short[audio.Length * audio[0].Length * upsampling];
@@ -93,8 +102,9 @@ internal static class WholeProcess
         int rate = upsampling * Acoustics.SampleRate, bytes = 2 * samples.Length * repeats;
         using FileStream file = File.Create(path);
         static int Tag(string text) => BitConverter.ToInt32(Encoding.ASCII.GetBytes(text));
-        file.Write(MemoryMarshal.AsBytes<int>(
-            [Tag("RIFF"), 36 + bytes, Tag("WAVE"), Tag("fmt "), 16, 1 | (audio.Length << 16), rate, 2 * audio.Length * rate, (2 * audio.Length) | (16 << 16), Tag("data"), bytes]));
+        int[] format = [1 | (audio.Length << 16), rate, 2 * audio.Length * rate, (2 * audio.Length) | (16 << 16)];
+        int[] header = [Tag("RIFF"), 36 + bytes, Tag("WAVE"), Tag("fmt "), 16, .. format, Tag("data"), bytes];
+        file.Write(MemoryMarshal.AsBytes<int>(header));
         for (int repeat = 0; repeat < repeats; repeat++)
         {
             file.Write(MemoryMarshal.AsBytes<short>(samples));

@@ -22,7 +22,8 @@ public sealed class AccuracyTests
         string folder = Repository.Shared($"real/{name}");
         double[] truth = Numbers(File.ReadLines(Path.Combine(folder, "source.csv")).Last(), ',');
 
-        TrackPoint row = Assert.Single(Locate(folder, new() { Mode = TrackingMode.Static, Height = height, SpeedOfSound = speedOfSound }));
+        var options = new LocatorOptions { Mode = TrackingMode.Static, Height = height, SpeedOfSound = speedOfSound };
+        TrackPoint row = Assert.Single(Locate(folder, options));
 
         Assert.InRange(row.Position.DistanceTo(new Point3(truth[0], truth[1], truth[2])), 0, metres);
     }
@@ -39,8 +40,9 @@ public sealed class AccuracyTests
     [InlineData("pair-speech", TrackingMode.Tracked, 2, 10)]
     public void Tracks_scenes_of_another_simulator(string group, TrackingMode mode, int sources, double centimetres)
     {
+        var options = new LocatorOptions { Mode = mode, Sources = sources };
         IEnumerable<double> errors = Directory.GetDirectories(Repository.Shared("scenes"), $"{group}-*").SelectMany(folder =>
-            new TrackScore(Locate(folder, new() { Mode = mode, Sources = sources }), TruthFile.Read(Path.Combine(folder, "truth.csv"))).ErrorsMetres);
+            new TrackScore(Locate(folder, options), TruthFile.Read(Path.Combine(folder, "truth.csv"))).ErrorsMetres);
 
         Assert.InRange(100 * errors.Average(), 0, centimetres);
     }
@@ -49,17 +51,20 @@ public sealed class AccuracyTests
     public void Beats_srp_phat_in_reverberant_rooms_with_six_microphones()
     {
         Scene[] scenes = [.. Enumerable.Range(1, 4).Select(seed => Scenes.Make(new SceneSettings { Seconds = 3 }, seed: seed))];
-        double Error(LocationMethod method) => scenes.Average(scene => scene.MeanError(scene.Locate(method, new() { Mode = TrackingMode.Untracked })));
+        double Error(LocationMethod method) =>
+            scenes.Average(scene => scene.MeanError(scene.Locate(method, new() { Mode = TrackingMode.Untracked })));
 
         Assert.InRange(Error(Method) / Error(LocationMethod.SrpPhat()), 0, 0.6);
     }
 
-    private static double[] Numbers(string text, char separator) => [.. text.Split(separator).Select(part => double.Parse(part, CultureInfo.InvariantCulture))];
+    private static double[] Numbers(string text, char separator) =>
+        [.. text.Split(separator).Select(part => double.Parse(part, CultureInfo.InvariantCulture))];
 
     private static IReadOnlyList<TrackPoint> Locate(string folder, LocatorOptions options)
     {
         double[] size = Numbers(File.ReadAllText(Path.Combine(folder, "room.txt")), 'x');
         var microphones = MicrophoneArray.Load(Path.Combine(folder, "mics.csv"));
-        return new Locator(microphones, Method, options with { Bounds = Box.Room(size[0], size[1], size[2]) }).Locate(Path.Combine(folder, "audio.wav"));
+        var locator = new Locator(microphones, Method, options with { Bounds = Box.Room(size[0], size[1], size[2]) });
+        return locator.Locate(Path.Combine(folder, "audio.wav"));
     }
 }

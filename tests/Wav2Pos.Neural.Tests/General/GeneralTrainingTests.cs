@@ -19,7 +19,15 @@ public sealed class GeneralTrainingTests : TorchTest
         foreach (string stage in (string[])["onset", "wav2pos"])
         {
             using var stop = new CancellationTokenSource();
-            TrainingOptions stopping = options with { Logged = (name, row) => { if (name == stage && row["step"] == 2) { stop.Cancel(); } } };
+            void StopAtSecondStep(string name, IReadOnlyDictionary<string, double> row)
+            {
+                if (name == stage && row["step"] == 2)
+                {
+                    stop.Cancel();
+                }
+            }
+
+            TrainingOptions stopping = options with { Logged = StopAtSecondStep };
             Assert.Throws<OperationCanceledException>(() => training.Run(folder["resumed"], stopping, stop.Token));
             Assert.False(File.Exists(folder["resumed"]));
         }

@@ -21,7 +21,8 @@ public sealed class OnsetNetworkTests : TorchTest
         Scenes.Make(Scenes.Easy with { T60Seconds = 0.4 }).Cut([0, 1, 2], 12_000, frame);
         new FrameAnalyser(3, Window).Analyse(frame);
         var extractor = new OnsetFeatures(Window);
-        Tensor features = empty(3, extractor.Steps, OnsetFeatures.Bins, OnsetFeatures.PerBin), phases = empty(3, extractor.Steps, 2, OnsetFeatures.Bins);
+        Tensor features = empty(3, extractor.Steps, OnsetFeatures.Bins, OnsetFeatures.PerBin);
+        Tensor phases = empty(3, extractor.Steps, 2, OnsetFeatures.Bins);
         extractor.Extract(frame, features.Floats(), phases.Floats());
 
         new OnsetScorer(network, layout, 3, Window).Score([frame]);

@@ -7,7 +7,8 @@ namespace Wav2Pos.Tests.Locating;
 public sealed class GeometryTests
 {
     private static readonly LocationMethod Method = LocationMethod.SrpPhat();
-    private static readonly Point3[] Level = [new(0.5, 0.5, 1), new(5.5, 0.6, 1), new(5.4, 4.5, 1), new(0.6, 4.4, 1), new(3, 0.4, 1), new(3, 4.6, 1)];
+    private static readonly Point3[] Level =
+        [new(0.5, 0.5, 1), new(5.5, 0.6, 1), new(5.4, 4.5, 1), new(0.6, 4.4, 1), new(3, 0.4, 1), new(3, 4.6, 1)];
 
     private readonly List<string> warnings = [];
 
@@ -18,7 +19,8 @@ public sealed class GeometryTests
     {
         Scene scene = Scenes.Make(Scenes.Easy with { Microphones = new MicrophoneArray(Level), SourceHeightMetres = height });
 
-        TrackPoint[] track = scene.Locate(Method, new() { Bounds = new Box(new(0, 0, floor), new(6, 5, ceiling)), Warn = warnings.Add });
+        var bounds = new Box(new(0, 0, floor), new(6, 5, ceiling));
+        TrackPoint[] track = scene.Locate(Method, new() { Bounds = bounds, Warn = warnings.Add });
 
         Assert.InRange(scene.MeanError(track), 0, 0.1);
         Assert.Contains(warnings, warning => warning.Contains($"given {side}") && warning.Contains("--bounds"));
@@ -45,8 +47,12 @@ public sealed class GeometryTests
     }
 
     [Fact]
-    public void A_compact_array_gives_little_range() =>
-        Assert.Contains("little range", Assert.Single(ShapeWarnings([new(0, 0, 0), new(0.4, 0, 0), new(0, 0.4, 0), new(0, 0, 0.4)], new())));
+    public void A_compact_array_gives_little_range()
+    {
+        Point3[] compact = [new(0, 0, 0), new(0.4, 0, 0), new(0, 0.4, 0), new(0, 0, 0.4)];
+
+        Assert.Contains("little range", Assert.Single(ShapeWarnings(compact, new())));
+    }
 
     [Fact]
     public void A_source_that_presses_against_the_box_gets_a_warning()
@@ -62,7 +68,8 @@ public sealed class GeometryTests
     [Fact]
     public void Wrong_positions_give_low_confidence_and_a_pointer_to_check()
     {
-        Scene scene = Scenes.Make(new SceneSettings { Seconds = 3, MicrophoneCount = 11, T60Seconds = 0.5, PositionErrorMetres = 0.5 });
+        var settings = new SceneSettings { Seconds = 3, MicrophoneCount = 11, T60Seconds = 0.5, PositionErrorMetres = 0.5 };
+        Scene scene = Scenes.Make(settings);
 
         scene.Locate(Method, new() { Warn = warnings.Add });
 
@@ -89,13 +96,16 @@ public sealed class GeometryTests
     public void Pairs_grow_linearly_past_16_microphones_and_leave_none_out(int count, int expected)
     {
         var random = new Random(count);
+        Point3 Draw() => new(random.NextDouble(), random.NextDouble(), random.NextDouble());
 
-        (int First, int Second)[] pairs =
-            [.. PairChoice.Of([.. Enumerable.Range(0, count).Select(_ => new Point3(random.NextDouble(), random.NextDouble(), random.NextDouble()))])];
+        (int First, int Second)[] pairs = [.. PairChoice.Of([.. Enumerable.Range(0, count).Select(_ => Draw())])];
 
         Assert.Equal(expected, pairs.Distinct().Count(pair => pair.First < pair.Second));
-        Assert.All(Enumerable.Range(0, count), microphone => Assert.True(pairs.Count(pair => pair.First == microphone || pair.Second == microphone) >= 3));
+        Assert.All(
+            Enumerable.Range(0, count),
+            microphone => Assert.True(pairs.Count(pair => pair.First == microphone || pair.Second == microphone) >= 3));
     }
 
-    private static string[] ShapeWarnings(Point3[] positions, LocatorOptions options) => [.. new Rig(new MicrophoneArray(positions), options).Shape.Warnings()];
+    private static string[] ShapeWarnings(Point3[] positions, LocatorOptions options) =>
+        [.. new Rig(new MicrophoneArray(positions), options).Shape.Warnings()];
 }

@@ -32,5 +32,6 @@ public sealed class LiveLocatorTests
         Assert.Throws<ObjectDisposedException>(live.Finish);
     }
 
-    private LiveLocator Open() => new Locator(scene.Microphones, LocationMethod.SrpPhat(), new() { Mode = TrackingMode.Live }).OpenStream(16_000);
+    private LiveLocator Open() =>
+        new Locator(scene.Microphones, LocationMethod.SrpPhat(), new() { Mode = TrackingMode.Live }).OpenStream(16_000);
 }

@@ -20,7 +20,8 @@ public sealed class TrackerTests
     {
         static Point3 Path(double t) => new(5 + (3 * Math.Cos(t / 1.5)), 5 + (3 * Math.Sin(t / 1.5)), 1.5);
 
-        List<TrackPoint> rows = Track(lag, 1, 8, t => t > 0.5 && random.Chance(0.25) ? [Decoy(0), Seen(Path(t), -1)] : [Seen(Path(t)), Decoy(-3)]);
+        List<TrackPoint> rows = Track(lag, 1, 8, t =>
+            t > 0.5 && random.Chance(0.25) ? [Decoy(0), Seen(Path(t), -1)] : [Seen(Path(t)), Decoy(-3)]);
 
         Assert.All(rows, row => Assert.InRange(row.Position.DistanceTo(Path(row.TimeSeconds)), 0, 0.15));
     }
@@ -41,9 +42,11 @@ public sealed class TrackerTests
     {
         static Point3 Path(double t) => new(1 + (0.5 * t), 2, 1.5);
 
-        List<TrackPoint> rows = Track(Tracker.OfflineLag, 1, 9, t => t is (> 2 and < 2.8) or (> 4 and < 7) ? [] : [Seen(Path(t))]);
+        List<TrackPoint> rows = Track(Tracker.OfflineLag, 1, 9, t =>
+            t is (> 2 and < 2.8) or (> 4 and < 7) ? [] : [Seen(Path(t))]);
 
-        Assert.Equal(12, rows.Count(row => row.TimeSeconds is > 2 and < 2.8 && row.Position.DistanceTo(Path(row.TimeSeconds)) < 0.08));
+        IEnumerable<TrackPoint> bridged = rows.Where(row => row.TimeSeconds is > 2 and < 2.8);
+        Assert.Equal(12, bridged.Count(row => row.Position.DistanceTo(Path(row.TimeSeconds)) < 0.08));
         Assert.DoesNotContain(rows, row => row.TimeSeconds is > 4.2 and < 6.8);
     }
 
@@ -56,17 +59,24 @@ public sealed class TrackerTests
 
         List<TrackPoint> rows = Track(lag, 1, 6, t => [Seen(Path(t)), Decoy(-3)]);
 
-        Assert.All(rows.Where(row => Math.Abs(row.TimeSeconds - 3) > seconds), row => Assert.InRange(row.Position.DistanceTo(Path(row.TimeSeconds)), 0, 0.1));
+        Assert.All(
+            rows.Where(row => Math.Abs(row.TimeSeconds - 3) > seconds),
+            row => Assert.InRange(row.Position.DistanceTo(Path(row.TimeSeconds)), 0, 0.1));
     }
 
     [Fact]
     public void Two_sources_keep_their_numbers_through_a_crossing_and_a_pause()
     {
-        Func<double, Point3>[] paths = [t => new(1 + (0.5 * t), 1 + (0.5 * t), 1.5), t => new(1 + (0.5 * t), 4 - (0.25 * t), 1.5)];
+        Func<double, Point3>[] paths =
+        [
+            t => new(1 + (0.5 * t), 1 + (0.5 * t), 1.5),
+            t => new(1 + (0.5 * t), 4 - (0.25 * t), 1.5),
+        ];
 
         // They meet at 4 s, where the search sees one peak.
-        List<TrackPoint> rows = Track(Tracker.OfflineLag, 4, 12, t =>
-            t is < 0.5 or (> 3.8 and < 4.2) or (> 6 and < 10) ? [Seen(paths[0](t)), Decoy(-4)] : [Seen(paths[0](t)), Seen(paths[1](t)), Decoy(-4)]);
+        List<TrackPoint> rows = Track(Tracker.OfflineLag, 4, 12, t => t is < 0.5 or (> 3.8 and < 4.2) or (> 6 and < 10)
+            ? [Seen(paths[0](t)), Decoy(-4)]
+            : [Seen(paths[0](t)), Seen(paths[1](t)), Decoy(-4)]);
 
         Assert.Equal([1, 2], rows.Select(row => row.Source).Distinct().Order());
         Assert.All(rows, row => Assert.InRange(row.Position.DistanceTo(paths[row.Source - 1](row.TimeSeconds)), 0, 0.25));
@@ -91,8 +101,12 @@ public sealed class TrackerTests
         return rows;
     }
 
-    private Proposal Seen(Point3 source, double logOdds = 3) =>
-        new(source + (new Point3(random.Normal(), random.Normal(), random.Normal()) * 0.02), Matrix3.Diagonal(0.02 * 0.02), 0, logOdds);
+    private Proposal Seen(Point3 source, double logOdds = 3)
+    {
+        Point3 error = new Point3(random.Normal(), random.Normal(), random.Normal()) * 0.02;
+        return new Proposal(source + error, Matrix3.Diagonal(0.02 * 0.02), 0, logOdds);
+    }
 
-    private Proposal Decoy(double logOdds) => Seen(new Point3(random.Uniform(0, 10), random.Uniform(0, 10), random.Uniform(0, 3)), logOdds);
+    private Proposal Decoy(double logOdds) =>
+        Seen(new Point3(random.Uniform(0, 10), random.Uniform(0, 10), random.Uniform(0, 3)), logOdds);
 }
