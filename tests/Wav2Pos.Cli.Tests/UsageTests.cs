@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Wav2Pos.Cli.Tests;
 
 public sealed class UsageTests
@@ -9,5 +11,21 @@ public sealed class UsageTests
 
         Assert.Equal((2, ""), (outcome.ExitCode, outcome.Output));
         Assert.Contains("--loud", outcome.Error);
+    }
+
+    [Fact]
+    public void Every_command_has_an_example_and_describes_its_options() => Assert.Contains("wav2pos train site", CheckHelp([]));
+
+    /// <summary>Checks a command and those that its help lists, and returns their names.</summary>
+    private static string[] CheckHelp(string[] command)
+    {
+        string name = string.Join(' ', command.Prepend("wav2pos"));
+        string[] parts = CommandLine.Run([.. command, "--help"]).Output.Split("Commands:");
+        Assert.Contains($"Example: {name} ", parts[0]);
+
+        // Two spaces or more part an option from its description.
+        Assert.All(Regex.Matches(parts[0], "(?m)^  -.*"), option => Assert.Matches(@"\S {2,}\S", option.Value));
+        MatchCollection children = Regex.Matches(parts.ElementAtOrDefault(1) ?? "", @"(?m)(?<=^  )\w+");
+        return [name, .. children.SelectMany(child => CheckHelp([.. command, child.Value]))];
     }
 }

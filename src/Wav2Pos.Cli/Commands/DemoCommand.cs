@@ -48,8 +48,8 @@ internal static class DemoCommand
         Scene scene = SceneSimulator.Simulate(Settings, SoundLibrary.Synthetic(SyntheticSound.Speech), seed: 1);
         RequireOwn(folder, scene);
         scene.Save(folder);
-        Console.WriteLine(Invariant(
-            $"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
+        Console.WriteLine(
+            Invariant($"Simulated {Settings.Seconds} s of a walking talker, heard by {scene.Microphones.Count} microphones ")
             + Invariant($"in a room with a T60 of {scene.NominalT60Seconds:0.00} s ")
             + Invariant($"({scene.MeasuredT60Seconds:0.00} s measured)."));
 
@@ -67,7 +67,8 @@ internal static class DemoCommand
         Console.WriteLine(Invariant($"Mean error {centimetres:0.0} cm, and within 30 cm {percent:0.0} % of the time."));
         Console.WriteLine($"Wrote the scene and track.csv to {folder}. Now open {Path.Combine(folder, "report.html")}.");
         Console.WriteLine("The same track comes from:");
-        Console.WriteLine($"  wav2pos locate {Path.Combine(folder, "audio.wav")} --mics {Path.Combine(folder, "mics.csv")} "
+        string Argument(string name) => Messages.AsArgument(Path.Combine(folder, name));
+        Console.WriteLine($"  wav2pos locate {Argument("audio.wav")} --mics {Argument("mics.csv")} "
             + Invariant($"--room {scene.Room.Size.X}x{scene.Room.Size.Y}x{scene.Room.Size.Z}"));
         return ExitCode.Success;
     }

@@ -19,10 +19,10 @@ internal static class TrainSiteCommand
         var preset = Text("--preset", "compact|paper", "compact suits a CPU. [default: compact]");
         var from = Text("--from", "NAME|FILE", "Go on from this site model.");
         var delays = Text("--delays", "NAME|FILE", "onset (compact's default), gcc-phat, or a model file.");
-        var masking = Text("--masking", "fixed|random|wide", "[default: wide, or random for paper]");
-        var steps = Count("--steps", "[default: 20000, or 500 epochs for paper]");
+        var masking = Text("--masking", "fixed|random|wide", "Which inputs to hide. [default: wide, or random for paper]");
+        var steps = Count("--steps", "The number of batches. [default: 20000, or 500 epochs for paper]");
         var batch = Count("--batch", "Examples per step. [default: 128 with the table, else 64; 256 for paper]");
-        var rate = Text("--learning-rate", "RATE", "[default: 0.003, or 0.0005 for paper]");
+        var rate = Text("--learning-rate", "RATE", "AdamW's, at its peak. [default: 0.003, or 0.0005 for paper]");
         var noPairwise = Switch("--no-pairwise-encoding", "Ablation: do not tie a microphone's audio to its position.");
         var noPooling = Switch("--no-max-pooling", "Ablation: leave out the global feature.");
         var noDelays = Switch("--no-delay-features", "Ablation: leave out the time-delay module.");

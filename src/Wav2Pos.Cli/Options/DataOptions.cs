@@ -33,7 +33,7 @@ internal sealed class DataOptions
             (null, null) => null,
             (null, _) => throw new InputException("--takes picks from a data set. Give its folder with --data."),
             (var folder, null) => DataSet.Open(folder, Messages.Warn),
-            var (folder, names) => DataSet.Open(folder, Messages.Warn).Matching(names.Split(',', StringSplitOptions.TrimEntries)),
+            var (folder, names) => DataSet.Open(folder, Messages.Warn).Matching(OptionValues.List(names)),
         },
         Scenes = parsed.GetValue(scenes),
         Simulation = simulation.ReadSettings(parsed),

@@ -19,6 +19,10 @@ internal static class OptionValues
             ? value
             : throw Refuse(option, text, Invariant($"a number from {min} to {max}, in {unit}"));
 
+    /// <summary>In m/s, from the text of --temperature.</summary>
+    public static double SpeedOfSoundAt(string celsius) =>
+        Acoustics.SpeedOfSoundAt(Number("--temperature", celsius, -50, 60, "°C"));
+
     /// <summary>One number, or two with a colon between. The library knows the limits.</summary>
     public static Interval Interval(string option, string text) => Numbers(text, ':') switch
     {

@@ -163,7 +163,7 @@ internal sealed class RigOptions
     private double ReadSpeedOfSound(ParseResult parsed) => (parsed.GetValue(temperature), parsed.GetValue(speed)) switch
     {
         (null, null) => Acoustics.DefaultSpeedOfSound,
-        (string celsius, null) => Acoustics.SpeedOfSoundAt(OptionValues.Number(temperature.Name, celsius, -50, 60, "°C")),
+        (string celsius, null) => OptionValues.SpeedOfSoundAt(celsius),
         (null, string metresPerSecond) => OptionValues.Number(speed.Name, metresPerSecond, 100, 2000, "m/s"),
         _ => throw new InputException("--temperature and --speed-of-sound both set the speed of sound. Give one of them."),
     };

@@ -44,8 +44,7 @@ internal sealed class SceneOptions
             (s, text) => s with { Absorption = Absorption(text) });
         Add("--speed-of-sound", d.SpeedOfSound, "In m/s.", (s, v) => s with { SpeedOfSound = v });
         Add("--temperature", "C", "The air temperature in °C, which sets the speed of sound.",
-            (s, text) =>
-                s with { SpeedOfSound = Acoustics.SpeedOfSoundAt(OptionValues.Number("--temperature", text, -50, 60, "°C")) });
+            (s, text) => s with { SpeedOfSound = OptionValues.SpeedOfSoundAt(text) });
 
         mics =
             Add("--mics", "FILE", "One array for all scenes: a table of name,x,y,z. Without --room, rooms are drawn around it.");
@@ -98,9 +97,7 @@ internal sealed class SceneOptions
     {
         SyntheticSound kind = Choice<SyntheticSound>(synth.Name, parsed.GetValue(synth) ?? "speech");
         SoundLibrary library = parsed.GetValue(sounds) is { } path ? SoundLibrary.FromFolder(path) : SoundLibrary.Synthetic(kind);
-        return parsed.GetValue(speakers) is { } list
-            ? library.WithSpeakers(list.Split(',', StringSplitOptions.TrimEntries))
-            : library;
+        return parsed.GetValue(speakers) is { } list ? library.WithSpeakers(OptionValues.List(list)) : library;
     }
 
     public static T Choice<T>(string option, string text)

@@ -42,8 +42,8 @@ internal sealed class TrainOptions
         {
             Seed = parsed.GetValue(seed),
             Device = parsed.GetRequiredValue(device),
-            Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
-            Command = string.Join(' ', parsed.Tokens.Select(token => Quote(token.Value)).Prepend("wav2pos")),
+            Threads = parsed.GetValue(threads) ?? new TrainingOptions().Threads,
+            Command = string.Join(' ', parsed.Tokens.Select(token => Messages.AsArgument(token.Value)).Prepend("wav2pos")),
             Progress = progress,
             Logged = Console.IsErrorRedirected ? null : NoteMetrics,
         };
@@ -60,8 +60,6 @@ internal sealed class TrainOptions
         Messages.Note($"Wrote {path}.");
         return ExitCode.Success;
     }
-
-    private static string Quote(string argument) => argument.Contains(' ') ? $"\"{argument}\"" : argument;
 
     private static void NoteMetrics(string stage, IReadOnlyDictionary<string, double> row) =>
         Messages.Note($"{stage}: {string.Join("  ", row.Select(cell => Invariant($"{cell.Key} {cell.Value:0.####}")))}");

@@ -20,6 +20,9 @@ internal static class Messages
         Write($"warning: {text}");
     }
 
+    /// <summary>Keeps text with spaces together, in a command line that is shown to the user.</summary>
+    public static string AsArgument(string text) => text.Contains(' ') ? $"\"{text}\"" : text;
+
     /// <summary>Explains a failure without a stack trace, and returns its exit code.</summary>
     public static int Report(Exception failure)
     {

@@ -6,11 +6,13 @@ namespace Wav2Pos.Neural.Training;
 /// <summary>What every kind of training takes.</summary>
 public sealed record TrainingOptions
 {
+    private const int MaxThreads = 256;
+
     /// <summary>Decides the initial weights and all data.</summary>
     public int Seed { get; init; } = 1;
 
     /// <summary>How many threads may work.</summary>
-    public int Threads { get; init; } = Environment.ProcessorCount;
+    public int Threads { get; init; } = Math.Min(Environment.ProcessorCount, MaxThreads);
 
     /// <summary>"cpu", "cuda" or "cuda:N". CUDA needs a build with its libtorch.</summary>
     public string Device { get; init; } = "cpu";
@@ -32,10 +34,10 @@ public sealed record TrainingOptions
         int index = 0;
         bool isCuda = Device == "cuda"
             || (Device.StartsWith("cuda:", StringComparison.Ordinal) && int.TryParse(Device.AsSpan(5), out index));
-        if (Threads is < 1 or > 256 || !(isCuda || Device == "cpu"))
+        if (Threads is < 1 or > MaxThreads || !(isCuda || Device == "cpu"))
         {
             throw new InputException(
-                $"Cannot train on '{Device}' with {Threads} threads. Give cpu, cuda or cuda:N, and 1 to 256 threads.");
+                $"Cannot train on '{Device}' with {Threads} threads. Give cpu, cuda or cuda:N, and 1 to {MaxThreads} threads.");
         }
 
         TorchRuntime.UseThreads(Threads);

@@ -7,7 +7,7 @@ namespace Wav2Pos.Geometry;
 public sealed class MicrophoneArray : IReadOnlyList<Microphone>
 {
     /// <summary>The most microphones that an array may have.</summary>
-    public const int MaxCount = 64;
+    internal const int MaxCount = 64;
 
     private const string Unsaved = "the microphone array";
     private const double SamePlaceMetres = 0.0005;
