@@ -11,7 +11,7 @@ internal static class RigFaults
     private static readonly (string Name, SceneSettings Settings)[] Rigs =
     [
         ("6, moving", new() { MicrophoneCount = 6 }),
-        ("8 to 16, moving", new() { MicrophoneCount = new(8, 16) }),
+        ("11, moving", new() { MicrophoneCount = 11 }),
         ("6 to 12, at rest", new() { MicrophoneCount = new(6, 12), SpeedMetresPerSecond = 0 }),
         ("4 or 5, moving", new() { MicrophoneCount = new(4, 5) }),
     ];

@@ -6,6 +6,14 @@ namespace Wav2Pos.Calibration;
 /// <summary>A rig and a track, and how well the delays that they predict agree with the evidence.</summary>
 internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Point3[] sources)
 {
+    /// <summary>About twice what an adjustment assumes, as it takes neighbouring frames for independent.</summary>
+    private const double StrainWeight = 2.5;
+
+    /// <summary>Tracks are mixed in runs, since frame by frame any rig would find chance peaks that suit it.</summary>
+    private const int FramesPerRun = 6;
+
+    private static readonly int[] NearMissSamples = [-23, -14, 14, 23];
+
     private double[][]? agreement;
 
     public Evidence Evidence => evidence;
@@ -33,6 +41,11 @@ internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Poi
     /// <summary>The sum of all channels' <see cref="Support"/>.</summary>
     public double Total => Agreement.Average(frame => frame.Sum());
 
+    /// <summary><see cref="Total"/>, less the cost of moving measured microphones from their stated positions.</summary>
+    public double Merit => Total - (StrainWeight / sources.Length * model.Channels
+        .Where(channel => channel is { IsUsed: true, SlackMetres: ChannelModel.Measured })
+        .Sum(channel => Math.Pow(channel.Position.DistanceTo(channel.Stated) / channel.SlackMetres, 2)));
+
     /// <summary>Whether the source stays within a step of one place for most of the frames.</summary>
     public bool IsAtRest
     {
@@ -46,9 +59,29 @@ internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Poi
     /// <summary>A channel's <see cref="Agreement"/> over all frames.</summary>
     public double Support(int channel) => Agreement.Average(frame => frame[channel]);
 
-    /// <summary>How far <see cref="Total"/> lies above another fit's, and the standard error of that.</summary>
+    /// <summary>
+    /// The <see cref="Support"/> that a channel would have if it just missed its peaks. A network's stand on a broad hill.
+    /// </summary>
+    public double Background(int channel) => NearMissSamples.Average(miss =>
+    {
+        Clock clock = model[channel].Clock;
+        ChannelModel late = model[channel] with { Clock = clock with { OffsetSamples = clock.OffsetSamples + miss } };
+        return With(model.With(channel, late)).Support(channel);
+    });
+
+    /// <summary>How far <see cref="Merit"/> lies above another fit's, and the standard error of that.</summary>
     public (double Mean, double Error) GainOver(Fit other) =>
-        Tally.OverFrames(Agreement.Zip(other.Agreement, (mine, theirs) => mine.Sum() - theirs.Sum()));
+        (Merit - other.Merit, Tally.OverFrames(Agreement.Zip(other.Agreement, (a, b) => a.Sum() - b.Sum())).Error);
+
+    /// <summary>This rig with, for each run of frames, the track that fits best among this one and some others.</summary>
+    public Fit BestOf(Fit[] others)
+    {
+        Fit[] all = [this, .. others];
+        Fit[] chosen = [.. Enumerable.Range(0, sources.Length).Chunk(FramesPerRun)
+            .SelectMany(run => Enumerable.Repeat(all.MaxBy(fit => run.Sum(n => fit.Agreement[n].Sum()))!, run.Length))];
+        return new Fit(
+            evidence, model, [.. chosen.Select((fit, n) => fit.Track[n])], [.. chosen.Select((fit, n) => fit.Sources[n])]);
+    }
 
     /// <summary>The same track under another rig, not yet adjusted.</summary>
     public Fit With(RigModel changed) => new(evidence, changed, track, sources);

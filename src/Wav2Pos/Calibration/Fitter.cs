@@ -50,14 +50,31 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     /// <summary>Moves the sources, and whatever the model leaves free, to the nearest best fit.</summary>
     public Fit Adjust(Fit start, int blurSamples = 0)
     {
-        cancellation.ThrowIfCancellationRequested();
         IEnumerable<double> wider = Enumerable.Range(0, 2 * blurSamples)
             .Select(step => Reaches[0] + (1.5 * blurSamples) - (0.75 * step));
-        return wider.Concat(Reaches).Aggregate(start, (fit, reach) => new Adjustment(fit, space.Height is not null).Step(reach));
+        return Steps(start, wider.Concat(Reaches));
+    }
+
+    /// <summary>
+    /// Lets a rig take the better stretches of other fits' tracks. A tracker strays here and there, and without this two rigs
+    /// would be judged by its luck.
+    /// </summary>
+    public Fit Borrow(Fit fit, IEnumerable<Fit> lenders)
+    {
+        Fit[] offers = [.. lenders.Where(lender => lender != fit)
+            .Select(lender => Steps(lender.With(fit.Model), Reaches[..3]).With(fit.Model))];
+        Fit mixed = Steps(fit.BestOf(offers), Reaches[2..]);
+        return mixed.Merit > fit.Merit ? mixed : fit;
     }
 
     /// <summary>The <see cref="Fit.ErrorsMetres"/> of a fit where it stands.</summary>
-    public double[] ErrorsOf(Fit fit) => new Adjustment(fit, space.Height is not null).Step(Reaches[^1]).ErrorsMetres;
+    public double[] ErrorsOf(Fit fit) => Steps(fit, Reaches[^1..]).ErrorsMetres;
+
+    private Fit Steps(Fit start, IEnumerable<double> reaches)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return reaches.Aggregate(start, (fit, reach) => new Adjustment(fit, space.Height is not null).Step(reach));
+    }
 
     private Rig RigOf(RigModel model, out int[] channels)
     {

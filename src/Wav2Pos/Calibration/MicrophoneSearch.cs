@@ -31,6 +31,8 @@ internal sealed class MicrophoneSearch
     /// <summary>Sources that are held to a smooth track cannot bend towards a wrong place.</summary>
     private const double SmoothTrackMetres = 0.05;
 
+    private const double ClusterMetres = 0.8;
+
     private readonly Fitter fitter;
 
     private MicrophoneSearch(Fitter fitter) => this.fitter = fitter;
@@ -79,6 +81,12 @@ internal sealed class MicrophoneSearch
                 model = placements[channel] is { UncertaintyMetres: < HelpfulMetres } found
                     ? model.With(channel, model[channel].At(found.Position, FoundMetres))
                     : model.Without([channel]);
+            }
+
+            // With nothing new to go on, another round would only bend the measured microphones further towards their echoes.
+            if (round == 0 && !model.Used.Intersect(unknown).Any())
+            {
+                break;
             }
 
             fit = search.fitter.Adjust(fit.With(model));
@@ -135,23 +143,35 @@ internal sealed class MicrophoneSearch
                 .Select(place => others.Model.With(channel, others.Model[channel].At(place, FoundMetres)))
                 .Select(model => fitter.Adjust(others.With(model))),
         ];
-        Fit best = rivals.MaxBy(rival => rival.Total)!;
+        Fit best = rivals.MaxBy(rival => rival.Merit)!;
         if (best.Support(channel) <= 0.25 * Math.Abs(best.TypicalSupport))
         {
             return null;
         }
 
-        // Echoes bias the scores, so even endless frames could not tell apart places that fit almost alike.
-        Point3 PlaceOf(Fit rival) => fitter.Space.Microphones.Clamp(rival.Model[channel].Position);
-        double[] weights = [.. rivals.Select(best.GainOver)
-            .Select(gap => Math.Exp(-0.5 * Math.Pow(gap.Mean / (gap.Error + (0.01 * best.Support(channel))), 2)))];
-        double Expected(Fit from, int power) =>
-            rivals.Zip(weights, (rival, weight) =>
-                weight * Math.Pow(PlaceOf(rival).DistanceTo(PlaceOf(from)), power)).Sum() / weights.Sum();
-        Fit chosen = rivals.MinBy(rival => Expected(rival, 1))!;
-        double local = fitter.ErrorsOf(
-            chosen.With(chosen.Model.With(channel, chosen.Model[channel].At(PlaceOf(chosen), ChannelModel.Free))))[channel];
-        double predicted = double.Hypot(local, Math.Sqrt(Expected(chosen, 2)));
-        return new Placement(PlaceOf(chosen), double.Hypot(LeastErrorMetres, ErrorShare * predicted));
+        (Point3 Place, double Weight)[] places = [.. rivals.Select(rival => (
+            fitter.Space.Microphones.Clamp(rival.Model[channel].Position),
+            Plausibility(best.GainOver(rival), best.Support(channel))))];
+        Point3 centre = CentreOf(places);
+        double spread = places.Sum(one => one.Weight * Math.Pow(one.Place.DistanceTo(centre), 2)) / places.Sum(one => one.Weight);
+        Fit nearest = rivals.MinBy(rival => rival.Model[channel].Position.DistanceTo(centre))!;
+        ChannelModel free = nearest.Model[channel].At(nearest.Model[channel].Position, ChannelModel.Free);
+        double local = fitter.ErrorsOf(nearest.With(nearest.Model.With(channel, free)))[channel];
+        return new Placement(centre, double.Hypot(LeastErrorMetres, ErrorShare * double.Hypot(local, Math.Sqrt(spread))));
+    }
+
+    /// <summary>
+    /// Echoes bias the scores, so even endless frames could not tell apart places that fit almost alike. But a wide gap rules a
+    /// place out however unevenly the frames share it, as when a mirror image fits one part of the walk.
+    /// </summary>
+    private static double Plausibility((double Mean, double Error) gap, double support) =>
+        Math.Exp((-0.5 * Math.Pow(gap.Mean / (gap.Error + (0.003 * support)), 2)) - (gap.Mean / (0.07 * support)));
+
+    /// <summary>The mean of the likeliest cluster: places that fit alike lie along an arc, with the truth between them.</summary>
+    private static Point3 CentreOf((Point3 Place, double Weight)[] places)
+    {
+        Point3 medoid = places.MinBy(one => places.Sum(other => other.Weight * other.Place.DistanceTo(one.Place))).Place;
+        (Point3 Place, double Weight)[] near = [.. places.Where(one => one.Place.DistanceTo(medoid) < ClusterMetres)];
+        return near.Select(one => one.Place * one.Weight).Aggregate((a, b) => a + b) / near.Sum(one => one.Weight);
     }
 }

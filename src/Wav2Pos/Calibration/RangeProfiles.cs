@@ -91,6 +91,16 @@ internal sealed class RangeProfiles
         return [.. places.Where((place, rank) => places.Take(rank).All(better => better.DistanceTo(place) > Odds.HitMetres))];
     }
 
+    /// <summary>The nearest to a given place among the best ones within a distance of it, per axis.</summary>
+    public Point3 FindNear(Point3 given, double metres)
+    {
+        var corner = new Point3(metres, metres, metres);
+        Cells cells = Cells.Filling(new Box(default, corner * 2), CoarseCells / 8, FinestCellMetres);
+        (int Cell, float Sum)[] ranked = Rank(cells, given - corner, []);
+        return ranked.Where(entry => entry.Sum >= ranked[0].Sum - (0.03 * Math.Abs(ranked[0].Sum)))
+            .Select(entry => given - corner + cells[entry.Cell]).MinBy(given.DistanceTo);
+    }
+
     /// <summary>The clock that fits best if the microphone is where the model has it.</summary>
     public Clock FindClock(ClockFreedom freedom)
     {

@@ -109,7 +109,7 @@ internal sealed class GeometryTests(
             }
 
             RigModel repaired = repair.Fit.Model with { TrackSlackMetres = fit.Model.TrackSlackMetres };
-            fit = new[] { repair.Fit.With(repaired), fitter.Track(repaired) }.MaxBy(candidate => candidate.Total)!;
+            fit = new[] { repair.Fit.With(repaired), fitter.Track(repaired) }.MaxBy(candidate => candidate.Merit)!;
         }
 
         return fit;
@@ -152,10 +152,10 @@ internal sealed class GeometryTests(
         }
 
         if (!fit.Model.IsSpeedFree
-            && Verdict.Sureness * fitter.Adjust(fit.With(Repairs.WithFreeSpeed(fit.Model))).SpeedError > 0.05)
+            && Verdict.Sureness * fitter.Adjust(fit.With(Repairs.WithFreeSpeed(fit.Model))).SpeedError > 0.03)
         {
             Untested.Add(
-                "The speed of sound: an error of 5 % could hide in this track. Take the source close to several microphones.");
+                "The speed of sound: an error of 3 % could hide in this track. Take the source close to several microphones.");
         }
     }
 }

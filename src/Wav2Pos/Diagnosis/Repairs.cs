@@ -19,7 +19,10 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
     /// </summary>
     private const int Few = 8;
 
-    private const int MostSuspects = 16, ScreeningFrames = 12;
+    private const int MostSuspects = 16, ScreeningFrames = 12, SecondLooks = 3;
+
+    /// <summary>The slack of a slip with the tape measure, which is likelier than a place across the room.</summary>
+    private const double SlipMetres = 0.15;
 
     private readonly RigModel model = stated.Model;
     private readonly bool areFew = stated.Model.Used.Count() <= Few;
@@ -29,7 +32,14 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
         int[] unrepaired = [.. model.Used.Where(channel =>
             model[channel] is { SlackMetres: ChannelModel.Measured, ClockFreedom: ClockFreedom.None })];
         int[] suspects = [.. unrepaired.OrderBy(stated.Support).Take(MostSuspects)];
-        return [.. model.IsSpeedFree ? [] : new[] { OtherSpeed() }, .. Swaps(suspects), .. suspects.SelectMany(OfChannel)];
+        Repair[][] ofChannels = [.. suspects.Select(OfChannel).Where(repairs => repairs.Length > 0)
+            .OrderByDescending(repairs => repairs.Max(repair => repair.Fit.Merit))];
+        return
+        [
+            .. model.IsSpeedFree ? [] : new[] { OtherSpeed() },
+            .. Swaps(suspects),
+            .. ofChannels.SelectMany((repairs, rank) => areFew && rank < SecondLooks ? LookAgain(repairs) : repairs),
+        ];
     }
 
     /// <summary>The whole track shifts with the speed of sound, so it is let go too.</summary>
@@ -47,20 +57,38 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
         return [Best(FaultKind.Offset, ClockFreedom.Offset), Best(FaultKind.Drift, ClockFreedom.OffsetAndDrift)];
     }
 
-    private IEnumerable<Repair> OfChannel(int channel)
+    private Repair[] OfChannel(int channel)
     {
         // What the stated fit bent to make room for this channel is straightened first.
         RigModel rest = Straightened().Without([channel]);
-        if (!fitter.CanTrack(rest))
+        return fitter.CanTrack(rest) ? Rejoin(channel, areFew ? fitter.Track(rest) : fitter.Adjust(stated.With(rest))) : [];
+    }
+
+    /// <summary>Few channels give a track with wrong stretches. A rough repair mends them, and leads to a better.</summary>
+    private Repair[] LookAgain(Repair[] rough)
+    {
+        Repair best = rough.MaxBy(repair => repair.Fit.Merit)!;
+        if (best.Fit.Merit < stated.Merit)
         {
-            return [];
+            return rough;
         }
 
-        Fit others = areFew ? fitter.Track(rest) : fitter.Adjust(stated.With(rest));
+        Fit retracked = fitter.Borrow(fitter.Track(best.Fit.Model), [best.Fit, stated]);
+        Repair[] again = Rejoin(best.Channels[0], fitter.Adjust(retracked.With(Straightened().Without(best.Channels))));
+        return [.. rough.Zip(again, (first, second) => first.Fit.Merit > second.Fit.Merit ? first : second)];
+    }
+
+    /// <summary>The best place, offset and drift for a channel that a fit does not use.</summary>
+    private Repair[] Rejoin(int channel, Fit others)
+    {
+        Fit At(Point3 place, double slackMetres) =>
+            fitter.Adjust(others.With(others.Model.With(channel, model[channel].At(place, slackMetres))));
         var profiles = new RangeProfiles(others, channel);
-        Fit moved = profiles.FindPlaces(fitter.Space.Microphones).Take(2)
-            .Select(place => fitter.Adjust(others.With(others.Model.With(channel, rest[channel].At(place, ChannelModel.Free)))))
-            .MaxBy(fit => fit.Total)!;
+        Point3 given = model[channel].Stated;
+        Fit far = profiles.FindPlaces(fitter.Space.Microphones).Take(2).Select(place => At(place, ChannelModel.Free))
+            .MaxBy(fit => fit.Merit)!;
+        Fit near = At(profiles.FindNear(given, 2 * SlipMetres), SlipMetres);
+        Fit moved = far.Merit - near.Merit > 0.08 * far.Support(channel) ? far : near;
         return [new Repair(FaultKind.Misplaced, [channel], moved), .. OfClock(fitter, others, channel, profiles)];
     }
 
@@ -90,10 +118,13 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
         Fit best = new[] { 0.96, 1, 1.04 }
             .Select(factor => stated.With(free with { SpeedOfSound = factor * model.SpeedOfSound }))
             .Select(start => fitter.Adjust(start, blurSamples: 2))
-            .MaxBy(fit => fit.Total)!;
+            .MaxBy(fit => fit.Merit)!;
         double speed = best.Model.SpeedOfSound;
         bool hasMoved = Math.Abs((speed / model.SpeedOfSound) - 1) > 0.01;
-        return new Repair(FaultKind.SpeedOfSound, [], hasMoved ? fitter.Track(free with { SpeedOfSound = speed }) : best);
+        return new Repair(
+            FaultKind.SpeedOfSound,
+            [],
+            hasMoved ? fitter.Borrow(fitter.Track(free with { SpeedOfSound = speed }), [best]) : best);
     }
 
     private RigModel Straightened()

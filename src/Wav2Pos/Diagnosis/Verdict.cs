@@ -1,4 +1,5 @@
 using Wav2Pos.Calibration;
+using Wav2Pos.Evaluation;
 
 namespace Wav2Pos.Diagnosis;
 
@@ -9,9 +10,14 @@ internal sealed class Verdict
     public const double Sureness = 3.5;
 
     /// <summary>Under the 20 cm that must be found, by what its estimate may be off.</summary>
-    private const double LeastMetres = 0.13;
+    private const double LeastMetres = 0.11;
+
+    /// <summary>The least detour of an echo that is heard apart from the direct sound.</summary>
+    private const double EchoMetres = 0.2;
 
     private const double LeastSpeedShare = 0.012;
+
+    private const int Finalists = 8;
 
     private readonly RigModel model;
 
@@ -23,10 +29,21 @@ internal sealed class Verdict
     public Verdict(Fitter fitter, Fit stated, IEnumerable<Repair> proposed)
     {
         model = stated.Model;
-        repairs = [.. proposed.Where(repair => repair.Fit.Total > stated.Total && IsLarge(repair))
-            .OrderByDescending(repair => repair.Fit.Total)];
-        this.stated = repairs.Take(3).Select(repair => fitter.Adjust(repair.Fit.With(model))).Append(stated)
-            .MaxBy(fit => fit.Total)!;
+        Repair[] finalists = [.. proposed.Where(repair => repair.Fit.Merit > stated.Merit)
+            .OrderByDescending(repair => repair.Fit.Merit).Take(Finalists)];
+        if (!finalists.Any(IsLarge))
+        {
+            (this.stated, repairs) = (stated, []);
+            return;
+        }
+
+        Fit[] lenders =
+            [.. finalists.DistinctBy(repair => string.Join(' ', repair.Channels)).Take(3).Select(repair => repair.Fit)];
+        this.stated = fitter.Borrow(
+            lenders.Select(lender => fitter.Adjust(lender.With(model))).Append(stated).MaxBy(fit => fit.Merit)!,
+            [stated, .. lenders]);
+        repairs = [.. finalists.Select(repair => repair with { Fit = fitter.Borrow(repair.Fit, [this.stated, .. lenders]) })
+            .OrderByDescending(repair => repair.Fit.Merit)];
     }
 
     /// <summary>
@@ -34,21 +51,29 @@ internal sealed class Verdict
     /// </summary>
     public Repair? Choose()
     {
-        if (repairs.FirstOrDefault(IsNeeded) is not { } best)
+        if (repairs.FirstOrDefault(IsLarge) is not { } best)
         {
             return null;
         }
 
-        double gain = best.Fit.GainOver(stated).Mean;
-        Repair[] ties = [.. repairs.Where(rival =>
-            best.Fit.GainOver(rival.Fit) is var (gap, error) && gap <= Math.Min(0.4 * gain, (0.1 * gain) + (1.5 * error)))];
-
         // Of equals, the one with the fewest free numbers is the likeliest.
-        Repair[] swaps = [.. ties.Where(tie => tie.Kind == FaultKind.Swapped)];
-        Repair? simple = swaps is [var swap] ? swap : ties.FirstOrDefault(tie => tie.Kind == FaultKind.SpeedOfSound);
-        if (simple is not null)
+        double gain = best.Fit.GainOver(stated).Mean;
+        if (repairs.FirstOrDefault(repair => repair.Kind == FaultKind.SpeedOfSound) is { } speed
+            && speed.Fit.GainOver(stated).Mean > 0.75 * gain && IsNeeded(speed))
         {
-            return IsNeeded(simple) ? simple : null;
+            return speed;
+        }
+
+        Repair[] ties = [.. repairs.Where(rival => rival.Kind != FaultKind.SpeedOfSound
+            && best.Fit.GainOver(rival.Fit) is var (gap, error) && gap <= Math.Min(0.4 * gain, (0.1 * gain) + (1.5 * error)))];
+        if (!ties.Any(IsNeeded))
+        {
+            return null;
+        }
+
+        if (ties.Where(tie => tie.Kind == FaultKind.Swapped && IsNeeded(tie)).ToArray() is [var swap])
+        {
+            return swap;
         }
 
         if (ties.SelectMany(tie => tie.Channels).Distinct().Order().ToArray() is [_, _, ..] suspects)
@@ -57,8 +82,9 @@ internal sealed class Verdict
         }
 
         Repair? clock = ties.Where(tie => tie.Kind is FaultKind.Offset or FaultKind.Drift).MinBy(tie => tie.Kind);
-        return clock is null ? best
-            : ties.Any(tie => tie.Kind == FaultKind.Misplaced) ? clock with { Kind = FaultKind.MisplacedOrOffset }
+        return clock is null ? ties[0]
+            : ties.Any(tie => tie.Kind == FaultKind.Misplaced) || (clock.Kind == FaultKind.Offset && clock.Fit.IsAtRest)
+                ? clock with { Kind = FaultKind.MisplacedOrOffset }
             : clock;
     }
 
@@ -79,34 +105,46 @@ internal sealed class Verdict
         model[repair.Channels[0]].Stated.DistanceTo(repair.Fit.Model[repair.Channels[0]].Position);
 
     /// <summary>
-    /// Judges by two parts of the blamed channels' support: the share that the stated rig loses however the track bends, and
-    /// what it keeps on the repair's track. The limits come from simulated scenes.
+    /// Judges by two parts of the blamed channels' peaks: the share that the stated rig loses however the track bends, and the
+    /// share that it misses on the repair's track. The limits come from simulated scenes.
     /// </summary>
     private bool IsNeeded(Repair repair)
     {
-        (double gain, double error) = repair.Fit.GainOver(stated);
+        (Fit fit, int[] blamed) = (repair.Fit, repair.Channels);
+        (double gain, double error) = fit.GainOver(stated);
+        if (!IsLarge(repair))
+        {
+            return false;
+        }
+
         if (repair.Kind == FaultKind.SpeedOfSound)
         {
-            // Its size has been tested. The gain is small, since the stated rig bends to take up most of the error.
-            return gain > 1.5 * error && gain > (repair.Fit.IsAtRest ? 0.15 : 0.015) * repair.Fit.Total;
+            // The gain is small, since the stated rig bends to take up most of the error.
+            return gain > 1.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total;
+        }
+
+        double HeightOf(int channel) => fit.Support(channel) - fit.Background(channel);
+        if (!blamed.Any(channel => HeightOf(channel) > Math.Max(0, 0.4 * Tally.Median(model.Used.Select(HeightOf)))))
+        {
+            return false;
         }
 
         // A pair's score counts for both of its channels.
-        double support = repair.Channels.Sum(repair.Fit.Support), share = gain / (2 * support);
-        RigModel undone = repair.Channels.Aggregate(repair.Fit.Model, (rig, channel) => rig.With(channel, model[channel]));
-        double kept = repair.Channels.Sum(repair.Fit.With(undone).Support) / support;
-        bool isEnough = (repair.Fit.IsAtRest, repair.Channels) switch
+        double height = blamed.Sum(HeightOf), lost = gain / (2 * height);
+        Fit undone = fit.With(blamed.Aggregate(fit.Model, (rig, channel) => rig.With(channel, model[channel])));
+        double missed = (blamed.Sum(fit.Support) - blamed.Sum(undone.Support)) / height;
+        double least = blamed switch
         {
             // At rest every frame holds the same echoes, and some other rig always fits them a little better.
-            (true, _) => share > 0.3 && kept < 0.3,
-            (_, [_, _]) => share > 0.08,
+            _ when fit.IsAtRest => 0.45,
 
             // An echo fits as a channel that is always late, but leaves the direct sound where it should be.
-            (_, var one) when Lengthening(model, repair.Fit, one[0]).Count(metres => metres < 0) < 0.1 * stated.Sources.Length =>
-                share > 0.2 && kept < 0.5,
-            _ => share > 0.15 && kept < 0.65,
+            [var one] when Statistics.Quantile(Lengthening(model, fit, one), 0.1) > EchoMetres => 0.22,
+            _ => 0.09,
         };
-        return isEnough && gain > Sureness * error
-            && repair.Channels.Any(blamed => repair.Fit.Support(blamed) > 0.5 * repair.Fit.TypicalSupport);
+
+        // Among all the places in a room, one fits well by chance more easily than among the clocks.
+        bool isAnywhere = fit.Model[blamed[0]].SlackMetres == ChannelModel.Free;
+        return lost * Math.Min(1, missed) > least && gain > (isAnywhere ? Sureness + 1 : Sureness) * error;
     }
 }
