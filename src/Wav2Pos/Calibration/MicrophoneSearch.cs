@@ -121,8 +121,10 @@ internal sealed class MicrophoneSearch
         Point3 torque = Mean(channel => (channel.Position - centre).Cross(channel.Stated - channel.Position)) * used.Length;
         Point3 turn = inertia.Inverse() * torque;
         Point3 Moved(Point3 position) => position + shift + turn.Cross(position - centre);
-        return model with { Channels =
-            [.. model.Channels.Select(channel => channel with { Position = Moved(channel.Position) })] };
+        return model with
+        {
+            Channels = [.. model.Channels.Select(channel => channel with { Position = Moved(channel.Position) })],
+        };
     }
 
     /// <summary>Rough positions miss the narrow peaks, so the first tracks are made from widened ones.</summary>

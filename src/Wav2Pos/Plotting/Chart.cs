@@ -66,9 +66,12 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         (y.Minimum, y.Maximum, y.MinimumPadding, y.MaximumPadding) = (YRange.Min, YRange.Max, 0.04, 0.04);
         model.Axes.Add(y);
         model.Axes.Add(Styled(new LinearAxis(), AxisPosition.Bottom, XLabel));
-        model.Legends.Add(
-            new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop,
-                LegendLineSpacing = 5 });
+        model.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.RightTop,
+            LegendLineSpacing = 5,
+        });
         foreach ((int index, Curve curve) in Curves.Index())
         {
             model.Series.Add(Line(curve, index));

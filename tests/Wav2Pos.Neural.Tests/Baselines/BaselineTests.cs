@@ -105,8 +105,8 @@ public sealed class BaselineTests : TorchTest
 
     private static LocationMethod Train(TempFolder folder, Baseline baseline, int scenes, int steps, Interval? subsets = null)
     {
-        new BaselineTraining(baseline, new TrainingData { Simulation = OpenAir, Scenes = scenes }) { Steps = steps,
-            Subsets = subsets }
+        var data = new TrainingData { Simulation = OpenAir, Scenes = scenes };
+        new BaselineTraining(baseline, data) { Steps = steps, Subsets = subsets }
             .Run(folder["model.safetensors"], new TrainingOptions { Threads = 1 }, TestContext.Current.CancellationToken);
         return Wav2PosModel.Load(folder["model.safetensors"]);
     }

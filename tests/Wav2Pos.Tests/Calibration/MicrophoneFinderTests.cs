@@ -88,8 +88,10 @@ public sealed class MicrophoneFinderTests
         new(scene.Microphones.Select((microphone, index) =>
             channels.Contains(index) ? microphone with { Position = null } : microphone));
 
-    private FoundMicrophones Find(Scene scene, MicrophoneArray microphones, bool refine = false, float[][]? audio = null) =>
-        new MicrophoneFinder(
-            microphones, LocationMethod.SrpPhat(), new() { Bounds = scene.Room, Warn = warnings.Add }) { Refine = refine }
-            .Find(Recording.FromSamples(audio ?? scene.Audio, Acoustics.SampleRate));
+    private FoundMicrophones Find(Scene scene, MicrophoneArray microphones, bool refine = false, float[][]? audio = null)
+    {
+        var options = new LocatorOptions { Bounds = scene.Room, Warn = warnings.Add };
+        var finder = new MicrophoneFinder(microphones, LocationMethod.SrpPhat(), options) { Refine = refine };
+        return finder.Find(Recording.FromSamples(audio ?? scene.Audio, Acoustics.SampleRate));
+    }
 }
