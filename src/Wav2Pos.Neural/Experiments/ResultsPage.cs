@@ -39,7 +39,7 @@ internal sealed class ResultsPage(string folder, IReadOnlyDictionary<string, Job
 
     private static string Text(double? value, Measure measure) => value is not double number || !double.IsFinite(number) ? ""
         : number.ToString(
-            measure switch { Measure.Parameters => "0,,.00 M", Measure.TrainingHours => "0.0#", _ => "0.0" },
+            measure switch { Measure.Parameters => "0,,.0## M", Measure.TrainingHours => "0.0#", _ => "0.0" },
             CultureInfo.InvariantCulture);
 
     private Estimate? Figure(Entry entry) =>

@@ -21,7 +21,7 @@ internal sealed class MultilatMethod(DelayModel delays, int peaksPerPair) : Loca
         /// <summary>
         /// The support that the best of many wrong positions gets: a minimal set fits itself, and some more pairs fit by luck.
         /// </summary>
-        private readonly double chanceSupport = 3 + (0.4 * Math.Sqrt(peaksPerPair * rig.Layout.Pairs.Length));
+        private readonly double chanceSupport = 1 + (0.77 * Math.Sqrt(peaksPerPair * rig.Layout.Pairs.Length));
 
         public void Estimate(IReadOnlyList<Frame> frames)
         {
