@@ -25,21 +25,23 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
     /// <summary>The ends of the y axis. NaN fits an end to the curves.</summary>
     public (double Min, double Max) YRange { get; init; } = (double.NaN, double.NaN);
 
+    private int LongestName => Curves.Select(curve => Text(curve.Name).Length).DefaultIfEmpty().Max();
+
     /// <summary>Draws charts as the panels of one figure, two abreast.</summary>
     public static void SavePanels(string path, IReadOnlyList<Chart> panels)
     {
-        int width = PlotWidth
-            + (7 * panels.SelectMany(panel => panel.Curves).Select(curve => Text(curve.Name).Length).DefaultIfEmpty().Max());
+        int width = PlotWidth + (8 * panels.Max(panel => panel.LongestName));
         var figure = new XElement(
             XName.Get("svg", "http://www.w3.org/2000/svg"),
             new XAttribute("width", width * Math.Min(2, panels.Count)),
             new XAttribute("height", Height * ((panels.Count + 1) / 2)));
         foreach ((int index, Chart panel) in panels.Index())
         {
-            // Each panel numbers its clip paths from 1, and in one document they must differ.
-            string svg = SvgExporter.ExportToString(panel.ToModel(), width, Height, isDocument: false);
-            var drawn = XElement.Parse(
-                svg.Replace("id=\"clipPath", $"id=\"panel{index}-").Replace("url(#clipPath", $"url(#panel{index}-"));
+            var drawn = XElement.Parse(SvgExporter.ExportToString(panel.ToModel(), width, Height, isDocument: false));
+
+            // No curve leaves its axes. Clipping would cut the legend's text, and its ids would repeat from panel to panel.
+            drawn.Descendants().Attributes("clip-path").Remove();
+            drawn.Descendants().Where(element => element.Name.LocalName == "defs").Remove();
             drawn.Add(new XAttribute("x", index % 2 * width), new XAttribute("y", index / 2 * Height));
             figure.Add(drawn);
         }
@@ -60,7 +62,9 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
             Background = OxyColors.White,
             PlotAreaBorderColor = OxyColors.Gray,
             Culture = CultureInfo.InvariantCulture,
-            Padding = new OxyThickness(12, 10, 28, 10),
+
+            // OxyPlot takes text to be narrower than browsers draw it, so the legend needs room.
+            Padding = new OxyThickness(12, 10, 20 + (3 * LongestName), 10),
         };
         Axis y = Styled(new LinearAxis(), AxisPosition.Left, YLabel);
         (y.Minimum, y.Maximum, y.MinimumPadding, y.MaximumPadding) = (YRange.Min, YRange.Max, 0.04, 0.04);
