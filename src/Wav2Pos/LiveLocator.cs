@@ -17,12 +17,6 @@ public sealed class LiveLocator : IDisposable
 
     internal LiveLocator(int channelCount, int sampleRate, TrackingRun run)
     {
-        if (sampleRate is < Resampler.MinRate or > Resampler.MaxRate)
-        {
-            throw new InputException(
-                $"The sample rate cannot be {sampleRate}. Give {Resampler.MinRate} to {Resampler.MaxRate} Hz.");
-        }
-
         this.run = run;
         resamplers = [.. Enumerable.Range(0, channelCount).Select(_ => new Resampler(sampleRate))];
         block = [.. resamplers.Select(_ => new float[Frame.Hop])];

@@ -40,6 +40,13 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
                 $"{sourceAudio.Name} must be the signal of a single source. Give one channel, and look for one source.");
         }
 
+        if (sourceAudio?.SampleCount < audio.SampleCount - Acoustics.SampleRate)
+        {
+            options.Warn?.Invoke(
+                $"{sourceAudio!.Name} ends over a second before {audio.Name}, and counts as silent from there. "
+                + "Check that the two start at the same instant.");
+        }
+
         return Rows(method.CreateRig(microphones, options, sourceAudio is not null), audio, sourceAudio, progress, cancellation);
     }
 
@@ -47,6 +54,12 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
     /// <param name="sampleRate">The rate of the blocks to come, in Hz.</param>
     public LiveLocator OpenStream(int sampleRate)
     {
+        if (sampleRate is < Resampler.MinRate or > Resampler.MaxRate)
+        {
+            throw new InputException(
+                $"The sample rate cannot be {sampleRate}. Give {Resampler.MinRate} to {Resampler.MaxRate} Hz.");
+        }
+
         var run = new TrackingRun(method.CreateRig(microphones, options), method, options, isLive: true);
         return new LiveLocator(microphones.Count, sampleRate, run);
     }

@@ -19,14 +19,14 @@ internal static class TrainGeneralCommand
             Description = "A folder of WAV or FLAC files.",
             Required = true,
         };
-        var rooms = new Option<int?>("--rooms") { HelpName = "N", Description = "How many rooms each network learns from." };
-        var onsetSteps = new Option<int?>("--onset-steps") { HelpName = "N", Description = "Steps for the onset network." };
+        Option<int> rooms = Count("--rooms", "How many rooms each network learns from.", usual => usual.Rooms);
+        Option<int> onsetSteps = Count("--onset-steps", "Steps for the onset network.", usual => usual.OnsetSteps);
         var onsetFrom = new Option<string>("--onset-from")
         {
             HelpName = "NAME|FILE",
             Description = "Take this general model's onset network instead.",
         };
-        var steps = new Option<int?>("--steps") { HelpName = "N", Description = "Steps for wav2pos." };
+        Option<int> steps = Count("--steps", "Steps for wav2pos.", usual => usual.Steps);
         var noAudio = new Option<bool>("--no-audio-tokens")
         {
             Description = "Give wav2pos only delays and positions, as an ablation.",
@@ -35,17 +35,19 @@ internal static class TrainGeneralCommand
         var shared = new TrainOptions(command);
         command.SetAction(parsed =>
         {
-            var usual = new GeneralTraining(parsed.GetRequiredValue(sounds));
-            GeneralTraining training = usual with
+            var training = new GeneralTraining(parsed.GetRequiredValue(sounds))
             {
-                Rooms = parsed.GetValue(rooms) ?? usual.Rooms,
-                OnsetSteps = parsed.GetValue(onsetSteps) ?? usual.OnsetSteps,
+                Rooms = parsed.GetValue(rooms),
+                OnsetSteps = parsed.GetValue(onsetSteps),
                 OnsetFrom = parsed.GetValue(onsetFrom),
-                Steps = parsed.GetValue(steps) ?? usual.Steps,
+                Steps = parsed.GetValue(steps),
                 AudioTokens = !parsed.GetValue(noAudio),
             };
             return shared.Run(parsed, training.Run);
         });
         return command;
     }
+
+    private static Option<int> Count(string name, string description, Func<GeneralTraining, int> usual) =>
+        new(name) { HelpName = "N", Description = description, DefaultValueFactory = _ => usual(new GeneralTraining("")) };
 }

@@ -77,6 +77,19 @@ public sealed class GeometryTests
     }
 
     [Fact]
+    public void An_emitted_signal_that_ends_early_gets_a_warning()
+    {
+        Scene scene = Scenes.Make(Scenes.Easy);
+        using var audio = Recording.FromSamples(scene.Audio, 16_000);
+        using var emitted = Recording.FromSamples([scene.SourceAudio![..8000]], 16_000);
+
+        TrackPoint[] track = [.. new Locator(scene.Microphones, Method, new() { Warn = warnings.Add }).Locate(audio, emitted)];
+
+        Assert.Contains("ends over a second before", Assert.Single(warnings));
+        Assert.InRange(scene.MeanError(track), 0, 0.05);
+    }
+
+    [Fact]
     public void Questions_past_the_limits_are_refused()
     {
         Refusal.Says(() => ShapeWarnings([.. Level.Select(point => point * 30)], new()), "m across", "limit is 100 m");

@@ -32,6 +32,10 @@ public sealed class LiveLocatorTests
         Assert.Throws<ObjectDisposedException>(live.Finish);
     }
 
+    [Fact]
+    public void An_impossible_rate_is_refused() =>
+        Refusal.Says(() => new Locator(scene.Microphones, LocationMethod.SrpPhat()).OpenStream(100), "sample rate", "8000");
+
     private LiveLocator Open() =>
         new Locator(scene.Microphones, LocationMethod.SrpPhat(), new() { Mode = TrackingMode.Live }).OpenStream(16_000);
 }
