@@ -133,15 +133,10 @@ internal sealed class Verdict
         double height = blamed.Sum(HeightOf), lost = gain / (2 * height);
         Fit undone = fit.With(blamed.Aggregate(fit.Model, (rig, channel) => rig.With(channel, model[channel])));
         double missed = (blamed.Sum(fit.Support) - blamed.Sum(undone.Support)) / height;
-        double least = blamed switch
-        {
-            // At rest every frame holds the same echoes, and some other rig always fits them a little better.
-            _ when fit.IsAtRest => 0.45,
 
-            // An echo fits as a channel that is always late, but leaves the direct sound where it should be.
-            [var one] when Statistics.Quantile(Lengthening(model, fit, one), 0.1) > EchoMetres => 0.22,
-            _ => 0.09,
-        };
+        // An echo fits as a channel that is always late. At rest every frame holds the same echoes, so it fits best of all then.
+        bool mayBeEcho = blamed is [var one] && Statistics.Quantile(Lengthening(model, fit, one), 0.1) > EchoMetres;
+        double least = fit.IsAtRest ? (mayBeEcho ? 0.85 : 0.45) : (mayBeEcho ? 0.22 : 0.09);
 
         // Among all the places in a room, one fits well by chance more easily than among the clocks.
         bool isAnywhere = fit.Model[blamed[0]].SlackMetres == ChannelModel.Free;
