@@ -40,6 +40,8 @@ internal sealed class ArrayShape
     /// <summary>The largest distance between two microphones.</summary>
     public double ApertureMetres { get; }
 
+    public bool IsCompact => ApertureMetres < CompactMetres || ApertureMetres < 0.2 * bounds.Size.Length;
+
     public static double ApertureOf(IReadOnlyList<Point3> microphones) => microphones.Max(a => microphones.Max(a.DistanceTo));
 
     /// <summary>A flat array hears a place and its mirror image alike. Gives the one on the chosen side.</summary>
@@ -74,7 +76,7 @@ internal sealed class ArrayShape
                     + "Choose the side with --bounds, or move a microphone out of the plane.";
         }
 
-        if (ApertureMetres < CompactMetres || ApertureMetres < 0.2 * bounds.Size.Length)
+        if (IsCompact)
         {
             yield return FormattableString.Invariant($"the array is compact, {ApertureMetres:0.##} m across, ")
                 + "so it gives little range: for a source further off than that, trust the direction more than the distance. "

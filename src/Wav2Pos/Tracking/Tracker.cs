@@ -102,6 +102,9 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
         // Live support comes from one side only.
         double support = (IsLive ? 1.7 : 1) * source.Support, vagueness = source.Covariance.Trace / 0.01;
         double logOdds = (1.4 * Math.Log(support + 0.05)) - (0.6 * Math.Log(vagueness)) - (1.25 / (1 + rig.SpareRanges)) - 0.4;
-        return Odds.ToProbability(logOdds) * Odds.OfHit(source.Covariance * 0.3);
+
+        // A compact array errs in range alike from frame to frame, so part of that error survives smoothing.
+        Matrix3 shared = rig.Shape.IsCompact ? rig.CovarianceAt(source.Position) * 0.1 : default;
+        return Odds.ToProbability(logOdds) * Odds.OfHit((source.Covariance * 0.3) + shared);
     }
 }
