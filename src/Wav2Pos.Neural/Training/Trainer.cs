@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using TorchSharp;
 using Wav2Pos.Files;
+using Wav2Pos.Simulation;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Training;
@@ -152,12 +153,5 @@ internal sealed class Trainer<TBatch>
         }
     }
 
-    /// <summary>SplitMix64's mixer: <see cref="Random"/> gives related numbers for neighbouring seeds.</summary>
-    private int SeedOf(int step)
-    {
-        ulong bits = (((ulong)(uint)Seed << 32) | (uint)step) + 0x9E3779B97F4A7C15;
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-        return (int)(bits >> 33);
-    }
+    private int SeedOf(int step) => Draws.SeedOf(Seed, step);
 }

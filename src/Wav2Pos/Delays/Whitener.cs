@@ -46,8 +46,10 @@ internal sealed class Whitener
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Whiten(Spectrum first, Spectrum second, float[] firstSignal, float[] secondSignal)
     {
-        Power(first, firstPower);
-        Power(second, secondPower);
+        Array.Clear(firstPower);
+        Array.Clear(secondPower);
+        first.AddPowerTo(firstPower);
+        second.AddPowerTo(secondPower);
         Filter(firstPower, secondPower, lagTaper);
         LogOfFloored(firstPower, firstPhase);
         LogOfFloored(secondPower, secondPhase);
@@ -64,12 +66,6 @@ internal sealed class Whitener
         }
 
         fft.Inverse(firstSignal, secondSignal);
-    }
-
-    private static void Power(Spectrum spectrum, float[] power)
-    {
-        TensorPrimitives.Multiply(spectrum.Re, spectrum.Re, power);
-        TensorPrimitives.MultiplyAdd(spectrum.Im, spectrum.Im, power, power);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -55,9 +55,8 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddRipple(Spectrum spectrum)
     {
-        ReadOnlySpan<float> re = spectrum.Re.AsSpan(0, power.Length), im = spectrum.Im.AsSpan(0, power.Length);
-        TensorPrimitives.Multiply(re, re, power);
-        TensorPrimitives.MultiplyAdd(im, im, power, power);
+        Array.Clear(power);
+        spectrum.AddPowerTo(power);
         for (int cell = 0, bin = 0; cell < level.Length; cell++, bin += BinsPerCell)
         {
             level[cell] = power[bin] + power[bin + 1] + power[bin + 2] + power[bin + 3] + 1e-6f;

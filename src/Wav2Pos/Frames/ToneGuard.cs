@@ -35,10 +35,7 @@ internal sealed class ToneGuard(int microphoneCount, int windowLength)
         Array.Clear(power);
         for (int channel = 0; channel < microphoneCount; channel++)
         {
-            ReadOnlySpan<float> re = frame.Spectra[channel].Re.AsSpan(0, power.Length);
-            ReadOnlySpan<float> im = frame.Spectra[channel].Im.AsSpan(0, power.Length);
-            TensorPrimitives.MultiplyAdd(re, re, power, power);
-            TensorPrimitives.MultiplyAdd(im, im, power, power);
+            frame.Spectra[channel].AddPowerTo(power);
         }
 
         int line = TensorPrimitives.IndexOfMax(power);

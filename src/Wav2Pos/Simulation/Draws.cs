@@ -6,6 +6,9 @@ internal static class Draws
     /// <summary>Seeded generators start alike for neighbouring seeds, so the seed is scrambled first.</summary>
     public static Random Seeded(int seed) => new((int)(Scramble((uint)seed) >> 33));
 
+    /// <summary>An unrelated seed for each step of a seeded run.</summary>
+    public static int SeedOf(int seed, int step) => (int)(Scramble(0, state: ((ulong)(uint)seed << 32) | (uint)step) >> 33);
+
     /// <summary>A generator of its own, so that what one part of a scene draws never shifts the draws of another.</summary>
     public static Random Fork(this Random random) => Seeded(random.Next());
 
@@ -36,10 +39,10 @@ internal static class Draws
         return noise;
     }
 
-    /// <summary>The SplitMix64 generator's output at a given step.</summary>
-    private static ulong Scramble(ulong step)
+    /// <summary>The SplitMix64 generator's output at a given step from a given state.</summary>
+    private static ulong Scramble(ulong step, ulong state = 0)
     {
-        ulong z = (step + 1) * 0x9E3779B97F4A7C15;
+        ulong z = state + ((step + 1) * 0x9E3779B97F4A7C15);
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
         z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
         return z ^ (z >> 31);
