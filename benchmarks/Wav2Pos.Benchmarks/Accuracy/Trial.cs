@@ -7,27 +7,28 @@ using Wav2Pos.Tracking;
 
 namespace Wav2Pos.Benchmarks.Accuracy;
 
-/// <summary>One method on one scene, in each mode, from a single pass over the audio.</summary>
+/// <summary>One method on one scene, in each mode.</summary>
 internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live)
 {
     public static Trial Of(Scene scene, LocationMethod method, bool knowsRoom = true, bool knowsSignal = false, int sources = 1)
     {
         var options = new LocatorOptions { Bounds = knowsRoom ? scene.Room : null, Sources = sources, Threads = 1 };
         var rig = new Rig(scene.Microphones, options, knowsSignal);
-        (ITrackBuilder Builder, List<TrackPoint> Rows)[] modes =
-        [
-            (new FrameByFrame(sources), []),
-            (new Tracker(rig, sources, Tracker.OfflineLag), []),
-            (new Tracker(rig, sources, Tracker.LiveLag), []),
-        ];
-        void AddToAll(Frame frame) => Array.ForEach(modes, mode => mode.Builder.Add(frame, mode.Rows));
-        using var pipeline = new FramePipeline(rig, method, options, AddToAll);
-        pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);
-        pipeline.Finish();
-        Array.ForEach(modes, mode => mode.Builder.Finish(mode.Rows));
-        TrackPoint InRoom(TrackPoint row) => row with { Position = row.Position + rig.Origin };
-        TrackPoint[][] tracks = [.. modes.Select(mode => mode.Rows.Select(InRoom).ToArray())];
-        return new Trial(new(tracks[0], scene.Truth), new(tracks[1], scene.Truth), new(tracks[2], scene.Truth));
+        TrackScore[] Pass(TrackingMode mode, params ITrackBuilder[] builders)
+        {
+            (ITrackBuilder Builder, List<TrackPoint> Rows)[] tracks = [.. builders.Select(one => (one, new List<TrackPoint>()))];
+            void AddToAll(Frame frame) => Array.ForEach(tracks, track => track.Builder.Add(frame, track.Rows));
+            using var pipeline = new FramePipeline(rig, method, options with { Mode = mode }, AddToAll);
+            pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);
+            pipeline.Finish();
+            Array.ForEach(tracks, track => track.Builder.Finish(track.Rows));
+            TrackPoint InRoom(TrackPoint row) => row with { Position = row.Position + rig.Origin };
+            return [.. tracks.Select(track => new TrackScore([.. track.Rows.Select(InRoom)], scene.Truth))];
+        }
+
+        // These two modes see the same frames.
+        TrackScore[] alone = Pass(TrackingMode.Live, new FrameByFrame(sources), new Tracker(rig, sources, Tracker.LiveLag));
+        return new Trial(alone[0], Pass(TrackingMode.Tracked, new Tracker(rig, sources, Tracker.OfflineLag))[0], alone[1]);
     }
 
     public static string Mean(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode) =>

@@ -21,15 +21,16 @@ public class StageBenchmarks
     public const int FftBatch = 32;
     public const double ConvolutionMegaflops = 2e-6 * 128 * 128 * 9 * 2048;
 
-    private const int Frames = 32;
+    private const int Frames = 5 * FramePipeline.BatchSize;
 
     private readonly Scene scene = WholeProcess.Studio(seconds: 3);
     private readonly ShoeboxRoom room = ShoeboxRoom.FromT60(Box.Room(7, 8, 2.5), 0.4);
     private readonly Fft fft = new(4096);
-    private readonly Spectrum signal = new(4096);
+    private readonly AlignedFloats re = new(4096), im = new(4096);
     private readonly List<Proposal> found = [];
     private readonly List<TrackPoint> rows = [];
     private readonly Frame[] frames;
+    private readonly Frame[][] batches;
     private readonly FrameAnalyser analyser;
     private readonly SharedSoundTest sharedSound;
     private readonly IDelayScorer onset, gccPhat;
@@ -43,7 +44,8 @@ public class StageBenchmarks
     {
         var rig = new Rig(scene.Microphones, new LocatorOptions { Bounds = scene.Room });
         var network = GeneralNetwork.From(Wav2PosModel.Open("general", GeneralNetwork.Kind));
-        frames = [.. Enumerable.Range(0, Frames).Select(_ => new Frame(rig))];
+        frames = [.. Enumerable.Range(0, Frames).Select(index => new Frame(rig) { Index = index, MayShareWork = true })];
+        batches = [.. frames.Chunk(FramePipeline.BatchSize)];
         (analyser, sharedSound) = (new(rig.ChannelCount, rig.WindowLength), new(rig.ChannelCount, rig.WindowLength));
         onset = Wav2PosModel.LoadDelays("onset").CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
         gccPhat = DelayModel.GccPhat.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
@@ -71,7 +73,7 @@ public class StageBenchmarks
     }
 
     [Benchmark(Description = "Whitening, onset network, correlation", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Onset() => onset.Score(frames);
+    public void Onset() => Array.ForEach(batches, onset.Score);
 
     [Benchmark(Description = "Search", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
     public void Search()
@@ -83,13 +85,7 @@ public class StageBenchmarks
     }
 
     [Benchmark(Description = "wav2pos", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Judge()
-    {
-        foreach (Frame[] batch in frames.Chunk(FramePipeline.BatchSize))
-        {
-            judge.Judge(batch);
-        }
-    }
+    public void Judge() => Array.ForEach(batches, judge.Judge);
 
     [Benchmark(Description = "Tracker", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
     public void Track()
@@ -105,7 +101,7 @@ public class StageBenchmarks
     public void GccPhat() => gccPhat.Score(frames);
 
     [Benchmark(Description = "Our FFT of 4096, which takes two real signals")]
-    public void OwnFft() => fft.Forward(signal.Re, signal.Im);
+    public void OwnFft() => fft.Forward(re.Span, im.Span);
 
     [Benchmark(Description = "11 room responses of order 58 (on all threads)")]
     public object RoomResponses() =>

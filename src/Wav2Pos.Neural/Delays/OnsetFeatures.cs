@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Delays;
 using Wav2Pos.Dsp;
@@ -8,7 +7,7 @@ using Wav2Pos.Frames;
 namespace Wav2Pos.Neural.Delays;
 
 /// <summary>Whitens a frame and takes the short-time spectra that the onset network reads. One instance per thread.</summary>
-internal sealed class OnsetFeatures(int windowLength)
+internal sealed unsafe class OnsetFeatures(int windowLength)
 {
     public const int StftLength = 256;
     public const int StftHop = StftLength / 2;
@@ -27,76 +26,80 @@ internal sealed class OnsetFeatures(int windowLength)
     private readonly float[][] whitened = [new float[windowLength], new float[windowLength]];
     private readonly Spectrum white = new(StftLength);
     private readonly Spectrum plain = new(StftLength);
-    private readonly float[] whiteLevel = new float[StepCount(windowLength) * Bins];
-    private readonly float[] plainLevel = new float[StepCount(windowLength) * Bins];
-    private readonly float[] meanLevel = new float[Bins];
 
-    public int Steps { get; } = StepCount(windowLength);
+    public int Steps { get; } = (windowLength / StftHop) - 1;
 
     public int FeatureLength => Steps * Bins * PerBin;
 
     public int PhaseLength => Steps * Bins * 2;
 
-    /// <param name="frame">An analysed frame.</param>
-    /// <param name="features">[channel, step, bin, <see cref="PerBin"/>].</param>
-    /// <param name="phases">[channel, step, (real, imaginary), bin]: the whitened spectra at magnitude 1.</param>
+    /// <summary>Every channel of an analysed frame, one after the other.</summary>
     public void Extract(Frame frame, Span<float> features, Span<float> phases)
     {
         for (int channel = 0; channel < frame.Samples.Length; channel++)
         {
-            if (channel % 2 == 0)
-            {
-                whitener.Whiten(frame.Spectra[channel], frame.Spectra[channel + 1], whitened[0], whitened[1]);
-            }
-
-            if (frame.Levels[channel] == 0)
-            {
-                Array.Clear(whitened[channel % 2]);
-            }
-
-            Transform(whitened[channel % 2], frame.Emphasised[channel], phases.Slice(channel * PhaseLength, PhaseLength));
-            Interleave(features.Slice(channel * FeatureLength, FeatureLength));
+            Extract(frame, channel, features[(channel * FeatureLength)..], phases[(channel * PhaseLength)..]);
         }
     }
 
-    private static int StepCount(int windowLength) => (windowLength / StftHop) - 1;
+    /// <param name="frame">An analysed frame.</param>
+    /// <param name="channel">Go through them in order, since two are whitened at once.</param>
+    /// <param name="features">[<see cref="PerBin"/>, step, bin].</param>
+    /// <param name="phases">[step, (real, imaginary), bin]: the whitened spectra at magnitude 1.</param>
+    public void Extract(Frame frame, int channel, Span<float> features, Span<float> phases)
+    {
+        if (channel % 2 == 0)
+        {
+            whitener.Whiten(frame.Spectra[channel], frame.Spectra[channel + 1], whitened[0], whitened[1]);
+        }
+
+        if (frame.Levels[channel] == 0)
+        {
+            Array.Clear(whitened[channel % 2]);
+        }
+
+        fixed (float* levels = features[..FeatureLength], angles = phases[..PhaseLength])
+        {
+            Transform(whitened[channel % 2], frame.Emphasised[channel], levels, levels + (Steps * Bins), angles);
+            SplitOffMean(levels + (Steps * Bins), levels + (2 * Steps * Bins));
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Transform(float[] whiteSignal, float[] plainSignal, Span<float> phases)
+    private void Transform(float[] whiteSignal, float[] plainSignal, float* whiteLevel, float* plainLevel, float* phases)
     {
         var floor = new Vector<float>(PowerFloor);
-        Array.Clear(meanLevel);
-        for (int step = 0; step < Steps; step++)
+        for (int step = 0; step < Steps; step++, whiteLevel += Bins, plainLevel += Bins, phases += 2 * Bins)
         {
-            TensorPrimitives.Multiply(whiteSignal.AsSpan(step * StftHop, StftLength), taper, fft.First);
-            TensorPrimitives.Multiply(plainSignal.AsSpan(step * StftHop, StftLength), taper, fft.Second);
-            fft.Forward(white, plain);
-            for (int bin = 0; bin < Bins; bin += Vector<float>.Count)
+            fft.Forward(whiteSignal.AsSpan(step * StftHop), plainSignal.AsSpan(step * StftHop), taper, white, plain);
+            Signal phase = new(phases, phases + Bins);
+            for (int bin = 0; bin < Bins; bin += Lanes.Count)
             {
-                Vector<float> re = new(white.Re, bin), im = new(white.Im, bin), power = (re * re) + (im * im) + floor;
-                Vector<float> gain = Vector<float>.One / Vector.SquareRoot(power);
-                (re * gain).CopyTo(phases[((2 * step * Bins) + bin)..]);
-                (im * gain).CopyTo(phases[((((2 * step) + 1) * Bins) + bin)..]);
-                (FastMath.Log(power) * 0.5f).CopyTo(whiteLevel, (step * Bins) + bin);
-
-                (re, im) = (new(plain.Re, bin), new(plain.Im, bin));
-                Vector<float> level = FastMath.Log((re * re) + (im * im) + floor) * 0.5f;
-                level.CopyTo(plainLevel, (step * Bins) + bin);
-                (new Vector<float>(meanLevel, bin) + (level * (1f / Steps))).CopyTo(meanLevel, bin);
+                Vector<float> power = white[bin].Power + floor;
+                phase[bin] = white[bin].OverRootOf(power);
+                (FastMath.Log(power) * 0.5f).Store(whiteLevel + bin);
+                (FastMath.Log(plain[bin].Power + floor) * 0.5f).Store(plainLevel + bin);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Interleave(Span<float> features)
+    private void SplitOffMean(float* plainLevel, float* meanLevel)
     {
-        for (int cell = 0; cell < whiteLevel.Length; cell++)
+        for (int bin = 0, cells = Steps * Bins; bin < Bins; bin += Vector<float>.Count)
         {
-            float mean = meanLevel[cell & (Bins - 1)];
-            Span<float> slot = features.Slice(cell * PerBin, PerBin);
-            slot[0] = whiteLevel[cell];
-            slot[1] = plainLevel[cell] - mean;
-            slot[2] = 0.5f * mean;
+            Vector<float> mean = default;
+            for (int cell = bin; cell < cells; cell += Bins)
+            {
+                mean += Vector.Load(plainLevel + cell);
+            }
+
+            mean /= Steps;
+            for (int cell = bin; cell < cells; cell += Bins)
+            {
+                (Vector.Load(plainLevel + cell) - mean).Store(plainLevel + cell);
+                (mean * 0.5f).Store(meanLevel + cell);
+            }
         }
     }
 }

@@ -33,7 +33,7 @@ internal sealed class OnsetNetwork : Network
         embed = nn.Linear(bandBins * PerBin, width, hasBias: false);
         bandBias = Token(architecture.Bands * width);
         blocks = nn.ModuleList([.. Enumerable.Range(0, architecture.Depth).Select(depth =>
-            nn.Conv2d(width, width, (3, 3), padding: (1 << depth, 1 + (depth / 2)), dilation: (1 << depth, 1 + (depth / 2))))]);
+            nn.Conv2d(width, width, (3, 3), padding: DilationOf(depth), dilation: DilationOf(depth)))]);
         toMasks = nn.Linear(width, Masks * bandBins);
         direct = nn.Linear(bandBins * PerBin, Masks * bandBins, hasBias: false);
         lagFilters = Token(architecture.LagFilters * Views * LagTaps);
@@ -48,6 +48,17 @@ internal sealed class OnsetNetwork : Network
         OutputFilter.mul_(2.5).select(2, OutputTaps / 2).add_(0.1);
     }
 
+    public Linear Embed => embed;
+
+    /// <summary>[band, width].</summary>
+    public Tensor BandBias => bandBias.view(Architecture.Bands, -1);
+
+    public IList<Conv2d> Blocks => blocks;
+
+    public Linear ToMasks => toMasks;
+
+    public Linear Direct => direct;
+
     /// <summary>[filter, view, tap].</summary>
     public Tensor LagFilters => lagFilters.view(-1, Views, LagTaps);
 
@@ -59,6 +70,8 @@ internal sealed class OnsetNetwork : Network
 
     public OnsetArchitecture Architecture { get; }
 
+    public static (int Steps, int Bands) DilationOf(int depth) => (1 << depth, 1 + (depth / 2));
+
     /// <summary>The stretches that the views correlate: which mask's signal, where, and under what taper.</summary>
     public static (int Mask, int Start, float[] Taper)[] ViewsOf(int windowLength)
     {
@@ -66,13 +79,13 @@ internal sealed class OnsetNetwork : Network
         return [(0, 0, Taper.Tukey(windowLength, 0.05)), (1, 0, half), (1, windowLength / 4, half), (1, windowLength / 2, half)];
     }
 
-    /// <summary>From features [channel, step, bin, feature] to weights from 0 to 1, [channel, step, mask, bin].</summary>
+    /// <summary>From features [channel, feature, step, bin] to weights from 0 to 1, [channel, step, mask, bin].</summary>
     public Tensor Weigh(Tensor features)
     {
-        (long channels, long steps, long bands) = (features.shape[0], features.shape[1], Architecture.Bands);
+        (long channels, long steps, long bands) = (features.shape[0], features.shape[2], Architecture.Bands);
 
         // A band's bins share a position, which divides the cost. Features stay last in memory, where convolutions are fastest.
-        Tensor input = features.view(channels * steps * bands, -1);
+        Tensor input = features.permute(0, 2, 3, 1).reshape(channels * steps * bands, -1);
         Tensor embedded = embed.call(input).view(channels * steps, -1).AddInPlace(bandBias).relu_();
         Tensor hidden = embedded.view(channels, steps, bands, -1).permute(0, 3, 1, 2);
         foreach (Conv2d block in blocks)

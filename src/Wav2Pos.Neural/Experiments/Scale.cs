@@ -37,7 +37,7 @@ internal sealed record Scale(double TakeSeconds, int FaceExamples, int FaceTests
         ReproductionScale.Small =>
             new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 8) { TrainingSeconds = 70 },
         ReproductionScale.Medium =>
-            new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 8) { TrainingSeconds = 280 },
+            new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 8) { TrainingSeconds = 240 },
         ReproductionScale.Paper => new(TakeSeconds: 60, FaceExamples: 20_000, FaceTests: 2000, NgccChannels: 128),
         _ => throw new ArgumentOutOfRangeException(nameof(scale)),
     };

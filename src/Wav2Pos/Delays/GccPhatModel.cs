@@ -40,12 +40,9 @@ internal sealed class GccPhatModel : DelayModel
         {
             // The mean power of a bin is about the window's length.
             var floor = new Vector<float>(Whitener.PowerFloor * windowLength);
-            for (int k = 0; k < windowLength; k += Vector<float>.Count)
+            for (int bin = 0; bin < spectrum.Count && bin < phase.Count; bin += Lanes.Count)
             {
-                Vector<float> re = new(spectrum.Re, k), im = new(spectrum.Im, k);
-                Vector<float> gain = Vector<float>.One / Vector.SquareRoot((re * re) + (im * im) + floor);
-                (re * gain).CopyTo(phase.Re, k);
-                (im * gain).CopyTo(phase.Im, k);
+                phase[bin] = spectrum[bin].OverRootOf(spectrum[bin].Power + floor);
             }
         }
     }

@@ -7,42 +7,32 @@ namespace Wav2Pos.Delays;
 /// <summary>Circular cross-correlation of every pair of a layout, from the channels' spectra. One instance per thread.</summary>
 internal sealed class PairCorrelator(DelayLayout layout, int length)
 {
-    private readonly Fft fft = new(length);
-    private readonly float[] re = new float[length];
-    private readonly float[] im = new float[length];
+    private readonly TwinFft fft = new(length);
+    private readonly Spectrum[] products = Spectrum.Many(2, length);
 
     /// <summary>Writes scale times the sum over n of first[n + lag] second[n], guards included.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Correlate(Spectrum[] spectra, float scale, Span<float> correlations)
     {
         ChannelPair[] pairs = layout.Pairs;
-        var gain = new Vector<float>(scale / length);
-
-        // Correlations are real, so two share each inverse transform.
         for (int one = 0; one < pairs.Length; one += 2)
         {
             int other = Math.Min(one + 1, pairs.Length - 1);
-            Spectrum a = spectra[pairs[one].First], b = spectra[pairs[one].Second];
-            Spectrum c = spectra[pairs[other].First], d = spectra[pairs[other].Second];
-            for (int k = 0; k < length; k += Vector<float>.Count)
-            {
-                (Vector<float> oneRe, Vector<float> oneIm) = TimesConjugate(a, b, k);
-                (Vector<float> otherRe, Vector<float> otherIm) = TimesConjugate(c, d, k);
-                ((oneRe - otherIm) * gain).CopyTo(re, k);
-                ((oneIm + otherRe) * gain).CopyTo(im, k);
-            }
-
-            fft.Inverse(re, im);
-            Unwrap(re, pairs[one].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(one)]);
-            Unwrap(im, pairs[other].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(other)]);
+            Multiply(spectra[pairs[one].First], spectra[pairs[one].Second], scale / length, products[0]);
+            Multiply(spectra[pairs[other].First], spectra[pairs[other].Second], scale / length, products[1]);
+            fft.Inverse(products[0], products[1]);
+            Unwrap(fft.First, pairs[one].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(one)]);
+            Unwrap(fft.Second, pairs[other].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(other)]);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector<float> Re, Vector<float> Im) TimesConjugate(Spectrum x, Spectrum y, int bin)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Multiply(Spectrum first, Spectrum second, float gain, Spectrum product)
     {
-        Vector<float> xRe = new(x.Re, bin), xIm = new(x.Im, bin), yRe = new(y.Re, bin), yIm = new(y.Im, bin);
-        return ((xRe * yRe) + (xIm * yIm), (xIm * yRe) - (xRe * yIm));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(product.Count, Math.Min(first.Count, second.Count));
+        for (int bin = 0; bin < product.Count; bin += Lanes.Count)
+        {
+            product[bin] = first[bin].TimesConjugate(second[bin]) * new Vector<float>(gain);
+        }
     }
 
     private static void Unwrap(ReadOnlySpan<float> circle, int firstLag, Span<float> row)

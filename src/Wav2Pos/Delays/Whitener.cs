@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
 
@@ -20,81 +19,80 @@ internal sealed class Whitener
     private const double MemorySamples = 650;
 
     private readonly int length;
-    private readonly Fft fft;
-    private readonly float[] lagTaper;
-    private readonly float[] causalSign;
-    private readonly float[] firstPower;
-    private readonly float[] secondPower;
-    private readonly float[] firstPhase;
-    private readonly float[] secondPhase;
+    private readonly TwinFft fft;
+    private readonly float[] lagTaper, causalSign;
+
+    /// <summary>Each of the two channels' smoothed power, which is real, and its filter's phase, which is imaginary.</summary>
+    private readonly Spectrum[] powers, phases;
 
     public Whitener(int windowLength)
     {
         length = windowLength;
-        fft = new Fft(length);
+        fft = new TwinFft(length);
+        (powers, phases) = (Spectrum.Many(2, length), Spectrum.Many(2, length));
         double Bell(int n) => Math.Exp(-0.5 * Math.Pow(Math.Min(n, length - n) / MemorySamples, 2));
         lagTaper = [.. Enumerable.Range(0, length).Select(n => (float)(Bell(n) / length))];
         causalSign = [.. Enumerable.Range(0, length).Select(n => n == 0 ? 0 : 0.5f * Math.Sign((length / 2) - n) / length)];
-        (firstPower, secondPower) = (new float[length], new float[length]);
-        (firstPhase, secondPhase) = (new float[length], new float[length]);
 
         // Denormal numbers would slow the transforms down.
         lagTaper = Array.ConvertAll(lagTaper, weight => weight < 1e-15f ? 0 : weight);
     }
 
     /// <summary>Whitens two channels at once, from their spectra into signals with an RMS of about 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Whiten(Spectrum first, Spectrum second, float[] firstSignal, float[] secondSignal)
+    public void Whiten(Spectrum first, Spectrum second, Span<float> firstSignal, Span<float> secondSignal)
     {
-        Array.Clear(firstPower);
-        Array.Clear(secondPower);
-        first.AddPowerTo(firstPower);
-        second.AddPowerTo(secondPower);
-        Filter(firstPower, secondPower, lagTaper);
-        LogOfFloored(firstPower, firstPhase);
-        LogOfFloored(secondPower, secondPhase);
+        TakePower(first, powers[0]);
+        TakePower(second, powers[1]);
+        Filter(powers, lagTaper);
+        TakeLog(powers[0], phases[0]);
+        TakeLog(powers[1], phases[1]);
 
-        // A minimum phase is the Hilbert transform of the log magnitude. That transform is imaginary, so the twins trade places.
-        Filter(firstPhase, secondPhase, causalSign);
-        float scale = 1 / MathF.Sqrt(length);
-        for (int k = 0; k < length; k += Vector<float>.Count)
+        // A minimum phase is the Hilbert transform of the log magnitude.
+        Filter(phases, causalSign);
+        Divide(first, powers[0], phases[0]);
+        Divide(second, powers[1], phases[1]);
+        fft.Inverse(phases[0], phases[1]);
+        fft.First.CopyTo(firstSignal);
+        fft.Second.CopyTo(secondSignal);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TakePower(Spectrum spectrum, Spectrum power)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(spectrum.Count, power.Count);
+        for (int bin = 0; bin < power.Count; bin += Lanes.Count)
         {
-            (Vector<float> aRe, Vector<float> aIm) = Divide(first, k, new(firstPower, k), new(secondPhase, k));
-            (Vector<float> bRe, Vector<float> bIm) = Divide(second, k, new(secondPower, k), -new Vector<float>(firstPhase, k));
-            ((aRe - bIm) * scale).CopyTo(firstSignal, k);
-            ((aIm + bRe) * scale).CopyTo(secondSignal, k);
+            power[bin] = new Lanes(spectrum[bin].Power, default);
         }
-
-        fft.Inverse(firstSignal, secondSignal);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector<float> Re, Vector<float> Im) Divide(
-        Spectrum spectrum, int bin, Vector<float> power, Vector<float> phase)
-    {
-        Vector<float> re = new(spectrum.Re, bin), im = new(spectrum.Im, bin), gain = Vector<float>.One / Vector.SquareRoot(power);
-        (Vector<float> sin, Vector<float> cos) = FastMath.SinCos(phase);
-        return (((re * cos) + (im * sin)) * gain, ((im * cos) - (re * sin)) * gain);
-    }
-
+    /// <summary>Puts the floor under the power as well.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void LogOfFloored(float[] power, float[] log)
+    private void TakeLog(Spectrum power, Spectrum log)
     {
         var floor = new Vector<float>(PowerFloor * length);
-        for (int k = 0; k < length; k += Vector<float>.Count)
+        for (int bin = 0; bin < power.Count; bin += Lanes.Count)
         {
-            Vector<float> floored = Vector.MaxNative(new Vector<float>(power, k), Vector<float>.Zero) + floor;
-            floored.CopyTo(power, k);
-            FastMath.Log(floored).CopyTo(log, k);
+            Vector<float> floored = Vector.MaxNative(power[bin].Re, Vector<float>.Zero) + floor;
+            power[bin] = new Lanes(floored, default);
+            log[bin] = new Lanes(FastMath.Log(floored), default);
+        }
+    }
+
+    /// <summary>The quotient takes the phase's place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Divide(Spectrum spectrum, Spectrum power, Spectrum phase)
+    {
+        for (int bin = 0; bin < power.Count; bin += Lanes.Count)
+        {
+            phase[bin] = spectrum[bin].TimesConjugate(FastMath.Phasor(phase[bin].Im)).OverRootOf(power[bin].Re * length);
         }
     }
 
     /// <summary>Weights two functions of frequency in the lag domain.</summary>
-    private void Filter(float[] first, float[] second, float[] weights)
+    private void Filter(Spectrum[] twins, float[] weights)
     {
-        fft.Inverse(first, second);
-        TensorPrimitives.Multiply(first, weights, first);
-        TensorPrimitives.Multiply(second, weights, second);
-        fft.Forward(first, second);
+        fft.Inverse(twins[0], twins[1]);
+        fft.Forward(fft.First, fft.Second, weights, twins[0], twins[1]);
     }
 }

@@ -37,7 +37,7 @@ internal sealed class OnsetAlignment
         correlations = channels.Except([reference]).ToDictionary(channel => channel, _ => new float[excerpt.Length][]);
         foreach ((int index, Stretch stretch) in excerpt.Index())
         {
-            var fft = new Fft(Math.Max(Fft.MinLength, (int)BitOperations.RoundUpToPowerOf2((uint)(3 * reach) + 2)));
+            var fft = new TwinFft(Math.Max(Fft.MinLength, (int)BitOperations.RoundUpToPowerOf2((uint)(3 * reach) + 2)));
             Spectrum[] referenceSpectra = SpectraOf(OnsetsOf(stretch.Samples[reference]), fft);
             foreach ((int channel, float[][] byStretch) in correlations)
             {
@@ -113,30 +113,35 @@ internal sealed class OnsetAlignment
         return bands;
     }
 
-    /// <summary>Two bands ride in each transform. Their cross terms land in the imaginary part of the correlation.</summary>
-    private static Spectrum[] SpectraOf(float[][] bands, Fft fft) => [.. bands.Chunk(2).Select(twins =>
+    private static Spectrum[] SpectraOf(float[][] bands, TwinFft fft)
     {
-        var spectrum = new Spectrum(fft.Length);
-        twins[0].CopyTo(spectrum.Re, 0);
-        twins[1].CopyTo(spectrum.Im, 0);
-        fft.Forward(spectrum.Re, spectrum.Im);
-        return spectrum;
-    })];
+        Spectrum[] spectra = Spectrum.Many(bands.Length, fft.First.Length);
+        for (int band = 0; band < bands.Length; band += 2)
+        {
+            fft.First.Clear();
+            fft.Second.Clear();
+            bands[band].CopyTo(fft.First);
+            bands[band + 1].CopyTo(fft.Second);
+            fft.Forward(spectra[band], spectra[band + 1]);
+        }
 
-    private float[] Correlate(Spectrum[] channel, Spectrum[] reference, Fft fft)
+        return spectra;
+    }
+
+    private float[] Correlate(Spectrum[] channel, Spectrum[] reference, TwinFft fft)
     {
-        var sum = new Spectrum(fft.Length);
+        var sum = new Spectrum(fft.First.Length);
+        var scale = new Vector<float>(1f / fft.First.Length);
         foreach ((Spectrum a, Spectrum b) in channel.Zip(reference))
         {
-            for (int k = 0; k < fft.Length; k++)
+            for (int bin = 0; bin < sum.Count; bin += Lanes.Count)
             {
-                sum.Re[k] += ((a.Re[k] * b.Re[k]) + (a.Im[k] * b.Im[k])) / fft.Length;
-                sum.Im[k] += ((a.Im[k] * b.Re[k]) - (a.Re[k] * b.Im[k])) / fft.Length;
+                sum[bin] += a[bin].TimesConjugate(b[bin]) * scale;
             }
         }
 
-        fft.Inverse(sum.Re, sum.Im);
-        return [.. sum.Re[^reach..], .. sum.Re[..(reach + 1)]];
+        fft.Inverse(sum, sum);
+        return [.. fft.First[^reach..], .. fft.First[..(reach + 1)]];
     }
 
     /// <summary>Adds up the stretches' correlations along every line that a clock can follow.</summary>

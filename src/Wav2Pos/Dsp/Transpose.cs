@@ -1,39 +1,50 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using static Wav2Pos.Dsp.ColumnFft;
 
 namespace Wav2Pos.Dsp;
 
 internal static unsafe class Transpose
 {
-    /// <summary>Copies a [rows, columns] matrix to a [columns, rows] one. Both sizes are multiples of 4.</summary>
+    /// <summary>Copies as many packed rows as a vector has lanes, with rows and lanes exchanged.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Copy(float* from, float* to, int rows, int columns)
+    public static void Square(Signal from, Signal to)
     {
-        if (!Sse.IsSupported)
+        if (Avx.IsSupported && Lanes.Count == 8)
         {
-            for (int k = 0; k < rows * columns; k++)
-            {
-                to[(k % columns * rows) + (k / columns)] = from[k];
-            }
-
+            FourLanes(from.Re, to.Re);
+            FourLanes(from.Im, to.Im);
+            FourLanes(from.Re + 4, to.Re + (4 * Packed));
+            FourLanes(from.Im + 4, to.Im + (4 * Packed));
             return;
         }
 
-        for (int column = 0; column < columns; column += 4)
+        for (int row = 0; row < Lanes.Count; row++)
         {
-            for (int row = 0; row < rows; row += 4)
+            for (int lane = 0; lane < Lanes.Count; lane++)
             {
-                float* read = from + (row * columns) + column, write = to + (column * rows) + row;
-                Vector128<float> a = Vector128.Load(read), b = Vector128.Load(read + columns);
-                Vector128<float> c = Vector128.Load(read + (2 * columns)), d = Vector128.Load(read + (3 * columns));
-                Vector128<float> abLow = Sse.UnpackLow(a, b), cdLow = Sse.UnpackLow(c, d);
-                Vector128<float> abHigh = Sse.UnpackHigh(a, b), cdHigh = Sse.UnpackHigh(c, d);
-                Sse.MoveLowToHigh(abLow, cdLow).Store(write);
-                Sse.MoveHighToLow(cdLow, abLow).Store(write + rows);
-                Sse.MoveLowToHigh(abHigh, cdHigh).Store(write + (2 * rows));
-                Sse.MoveHighToLow(cdHigh, abHigh).Store(write + (3 * rows));
+                to.Re[(lane * Packed) + row] = from.Re[(row * Packed) + lane];
+                to.Im[(lane * Packed) + row] = from.Im[(row * Packed) + lane];
             }
         }
     }
+
+    /// <summary>Four lanes of eight rows become four rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FourLanes(float* from, float* to)
+    {
+        Vector256<float> a = TwoRows(from), b = TwoRows(from + Packed);
+        Vector256<float> c = TwoRows(from + (2 * Packed)), d = TwoRows(from + (3 * Packed));
+        Vector256<float> abLow = Avx.UnpackLow(a, b), cdLow = Avx.UnpackLow(c, d);
+        Vector256<float> abHigh = Avx.UnpackHigh(a, b), cdHigh = Avx.UnpackHigh(c, d);
+        Avx.Shuffle(abLow, cdLow, 0b_01_00_01_00).Store(to);
+        Avx.Shuffle(abLow, cdLow, 0b_11_10_11_10).Store(to + Packed);
+        Avx.Shuffle(abHigh, cdHigh, 0b_01_00_01_00).Store(to + (2 * Packed));
+        Avx.Shuffle(abHigh, cdHigh, 0b_11_10_11_10).Store(to + (3 * Packed));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> TwoRows(float* first) =>
+        Vector128.Load(first).ToVector256Unsafe().WithUpper(Vector128.Load(first + (4 * Packed)));
 }

@@ -38,6 +38,12 @@ internal sealed class Frame
     /// <summary>The part of the window that lies inside the audio.</summary>
     public Range Recorded { get; set; } = Range.All;
 
+    /// <summary>
+    /// Whether it may borrow work from its neighbours in a batch, and so hear beyond its window. Only a track that is smoothed
+    /// over seconds allows that: an untracked row must stand alone, and a live one must not depend on how its audio arrives.
+    /// </summary>
+    public bool MayShareWork { get; init; }
+
     /// <summary>Set by <see cref="SilenceRule"/>. A silent frame skips every other stage.</summary>
     public bool IsSilent { get; set; }
 

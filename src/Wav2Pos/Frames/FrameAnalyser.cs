@@ -41,9 +41,8 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
 
         for (int channel = 0; channel < channelCount; channel += 2)
         {
-            TensorPrimitives.Multiply(frame.Emphasised[channel], taper, fft.First);
-            TensorPrimitives.Multiply(frame.Emphasised[Math.Min(channel + 1, channelCount - 1)], taper, fft.Second);
-            fft.Forward(frame.Spectra[channel], frame.Spectra[channel + 1]);
+            float[] twin = frame.Emphasised[Math.Min(channel + 1, channelCount - 1)];
+            fft.Forward(frame.Emphasised[channel], twin, taper, frame.Spectra[channel], frame.Spectra[channel + 1]);
         }
 
         for (int channel = 0; channel < channelCount; channel++)
@@ -51,8 +50,7 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
             // Rounding leaks a trace of its twin into an empty channel, which whitening would blow up.
             if (frame.Levels[channel] == 0)
             {
-                Array.Clear(frame.Spectra[channel].Re);
-                Array.Clear(frame.Spectra[channel].Im);
+                frame.Spectra[channel].Clear();
             }
         }
     }

@@ -29,7 +29,11 @@ internal sealed class FramePipeline : IDisposable
     public FramePipeline(Rig rig, LocationMethod method, LocatorOptions options, Action<Frame> consume, bool isLive = false)
     {
         this.consume = consume;
-        newFrame = () => new Frame(rig) { InvertedScores = options.Mode == TrackingMode.Static ? new(rig.Layout) : null };
+        newFrame = () => new Frame(rig)
+        {
+            InvertedScores = options.Mode == TrackingMode.Static ? new(rig.Layout) : null,
+            MayShareWork = options.Mode == TrackingMode.Tracked,
+        };
         newWorker = () => new Worker(rig, method.CreateEstimator(rig, options.Sources));
         batchSize = isLive ? 1 : BatchSize;
         pool = isLive || options.Threads == 1 ? null

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Wav2Pos.Geometry;
 
 /// <summary>A 3 x 3 matrix by its rows, for covariances of positions and velocities.</summary>
@@ -12,12 +14,15 @@ internal readonly record struct Matrix3(Point3 X, Point3 Y, Point3 Z)
     public static Matrix3 Diagonal(double value) => Diagonal(value, value, value);
 
     /// <summary>The product v vᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Matrix3 Outer(Point3 v) => new(v * v.X, v * v.Y, v * v.Z);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Matrix3 operator +(in Matrix3 a, in Matrix3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     public static Matrix3 operator -(in Matrix3 a, in Matrix3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Matrix3 operator *(in Matrix3 a, double scale) => new(a.X * scale, a.Y * scale, a.Z * scale);
 
     public static Point3 operator *(in Matrix3 a, Point3 v) => new(a.X.Dot(v), a.Y.Dot(v), a.Z.Dot(v));

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Wav2Pos.Delays;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
@@ -24,13 +23,13 @@ internal sealed class FrameOnlyGccPhat : DelayModel
 
         public void Score(IReadOnlyList<Frame> frames)
         {
+            Spectrum[] spectra = middle[0].Spectra;
             foreach (Frame frame in frames)
             {
                 for (int channel = 0; channel < channelCount; channel += 2)
                 {
-                    TensorPrimitives.Multiply(frame.Emphasised[channel], taper, fft.First);
-                    TensorPrimitives.Multiply(frame.Emphasised[Math.Min(channel + 1, channelCount - 1)], taper, fft.Second);
-                    fft.Forward(middle[0].Spectra[channel], middle[0].Spectra[channel + 1]);
+                    float[] twin = frame.Emphasised[Math.Min(channel + 1, channelCount - 1)];
+                    fft.Forward(frame.Emphasised[channel], twin, taper, spectra[channel], spectra[channel + 1]);
                 }
 
                 inner.Score(middle);

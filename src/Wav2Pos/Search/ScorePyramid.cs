@@ -1,8 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using Wav2Pos.Delays;
 using Wav2Pos.Geometry;
 
@@ -53,58 +51,58 @@ internal sealed class ScorePyramid
         }
     }
 
-    /// <summary>Writes where each cell reads each pair, [vector of cells, pair, lane]. It is the same for every frame.</summary>
+    /// <summary>Writes where each cell reads each pair, [pair, padded cell]. It is the same for every frame.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Address(Cells cells, int[] places)
     {
         ChannelPair[] pairs = rig.Layout.Pairs;
         int[] zeroLag = rig.Layout.ZeroLag;
-        int levelLength = rig.Layout.Length, written = 0;
+        int stride = Cells.Padded(cells.Count);
+        Vector<int> levelLength = new(rig.Layout.Length), top = new(topLevel);
         for (int cell = 0; cell < cells.Count; cell += Vector<float>.Count)
         {
             TraceRays(cells, cell);
-            for (int pair = 0; pair < pairs.Length; pair++, written += Vector<int>.Count)
+            for (int pair = 0; pair < pairs.Length; pair++)
             {
                 ChannelPair channels = pairs[pair];
                 ref Ray a = ref rays[channels.First], b = ref rays[channels.Second];
                 Vector<float> reach = Vector.Abs(a.X - b.X) + Vector.Abs(a.Y - b.Y) + Vector.Abs(a.Z - b.Z);
                 Vector<int> level = (Vector.AsVectorInt32(reach) >> 23) - new Vector<int>(126); // The float's exponent, plus 1.
                 Vector<int> lag = Vector.ConvertToInt32Native(Vector.Round(a.Arrival - b.Arrival));
-                level = Vector.Clamp(level, Vector<int>.Zero, new Vector<int>(topLevel));
+                level = Vector.Min(Vector.Max(level, Vector<int>.Zero), top);
                 lag = Vector.Min(Vector.Max(lag, new Vector<int>(channels.MinLag)), new Vector<int>(channels.MaxLag));
-                ((level * levelLength) + lag + new Vector<int>(zeroLag[pair])).CopyTo(places, written);
+                ((level * levelLength) + lag + new Vector<int>(zeroLag[pair])).CopyTo(places, (pair * stride) + cell);
             }
         }
     }
 
-    /// <summary>Adds up the pairs for each of so many cells, from the places that <see cref="Address"/> wrote.</summary>
+    /// <summary>
+    /// Adds up the pairs for each of so many cells, from the places that <see cref="Address"/> wrote. Four pairs at a time keep
+    /// their scores in the first cache, where plain loads beat a gather instruction.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Sum(int[] places, int cellCount, float[] sums)
     {
-        int pairCount = rig.Layout.Pairs.Length, lanes = Vector<int>.Count;
-        fixed (float* table = levels)
+        int left = rig.Layout.Pairs.Length, stride = Cells.Padded(cellCount);
+        sums.AsSpan(0, cellCount).Clear();
+        fixed (float* table = levels, total = sums)
+        fixed (int* first = places.AsSpan(0, left * stride))
         {
-            for (int cell = 0; cell < cellCount; cell += lanes)
+            int* a = first;
+            for (; left >= 4; left -= 4, a += 4 * stride)
             {
-                Span<float> total = sums.AsSpan(cell, lanes);
-                ReadOnlySpan<int> block = places.AsSpan(cell * pairCount, pairCount * lanes);
-                if (Avx2.IsSupported && lanes == Vector256<int>.Count)
+                int* b = a + stride, c = b + stride, d = c + stride;
+                for (nint cell = 0; cell < cellCount; cell++)
                 {
-                    Vector256<float> sum = default;
-                    for (int start = 0; start < block.Length; start += lanes)
-                    {
-                        sum += Avx2.GatherVector256(table, Vector256.Create(block[start..]), sizeof(float));
-                    }
-
-                    sum.CopyTo(total);
+                    total[cell] += table[a[cell]] + table[b[cell]] + (table[c[cell]] + table[d[cell]]);
                 }
-                else
+            }
+
+            for (; left > 0; left--, a += stride)
+            {
+                for (nint cell = 0; cell < cellCount; cell++)
                 {
-                    total.Clear();
-                    for (int place = 0; place < block.Length; place++)
-                    {
-                        total[place & (lanes - 1)] += table[block[place]];
-                    }
+                    total[cell] += table[a[cell]];
                 }
             }
         }

@@ -69,9 +69,10 @@ public sealed class CorrelationTests
     {
         for (float x = -200; x < 200; x += 0.0371f)
         {
-            (Vector<float> sin, Vector<float> cos) = FastMath.SinCos(new Vector<float>(x));
-            Assert.Equal(Math.Sin(x), sin[0], tolerance: 1e-3);
-            Assert.Equal(Math.Cos(x), cos[0], tolerance: 1e-3);
+            Lanes phasor = FastMath.Phasor(new Vector<float>(x));
+            Assert.Equal(Math.Sin(x), phasor.Im[0], tolerance: 1e-3);
+            Assert.Equal(Math.Cos(x), phasor.Re[0], tolerance: 1e-3);
+            Assert.Equal(1 / (1 + Math.Exp(-x)), FastMath.Sigmoid(new Vector<float>(x))[0], tolerance: 2e-5);
             Assert.Equal(x / 4, FastMath.Log(new Vector<float>(MathF.Exp(x / 4)))[0], tolerance: 1e-4);
         }
     }

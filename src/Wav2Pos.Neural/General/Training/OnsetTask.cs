@@ -9,7 +9,7 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.General.Training;
 
-/// <param name="Features">[clip x channel, step, bin, feature].</param>
+/// <param name="Features">[clip x channel, feature, step, bin].</param>
 /// <param name="Phases">[clip x channel, step, 2, bin].</param>
 /// <param name="Target">[clip x pair, lag]: sums to 1, or to 0 for a pair with nothing to learn.</param>
 /// <param name="Impossible">[clip x pair, lag]: 0, or very negative at lags that the pair's distance rules out.</param>
@@ -39,7 +39,7 @@ internal sealed class OnsetTask(OnsetNetwork network)
     public OnsetBatch MakeBatch(IReadOnlyList<Scene> scenes, int clips, Random random)
     {
         var batch = new OnsetBatch(
-            empty(clips * Channels, extractor.Steps, OnsetFeatures.Bins, OnsetFeatures.PerBin),
+            empty(clips * Channels, OnsetFeatures.PerBin, extractor.Steps, OnsetFeatures.Bins),
             empty(clips * Channels, extractor.Steps, 2, OnsetFeatures.Bins),
             zeros(clips * Firsts.Length, Lags),
             zeros(clips * Firsts.Length, Lags));
