@@ -9,7 +9,7 @@ public enum ReproductionScale
     /// <summary>Compact networks, about an hour of one core in all.</summary>
     Small,
 
-    /// <summary>The same with four times the training and twice the data.</summary>
+    /// <summary>The same with more training and twice the data, about three hours of one core.</summary>
     Medium,
 
     /// <summary>The published networks and 500 epochs. It needs a GPU, and for weeks.</summary>
@@ -37,7 +37,7 @@ internal sealed record Scale(double TakeSeconds, int FaceExamples, int FaceTests
         ReproductionScale.Small =>
             new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 8) { TrainingSeconds = 70 },
         ReproductionScale.Medium =>
-            new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 8) { TrainingSeconds = 240 },
+            new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 16) { TrainingSeconds = 240 },
         ReproductionScale.Paper => new(TakeSeconds: 60, FaceExamples: 20_000, FaceTests: 2000, NgccChannels: 128),
         _ => throw new ArgumentOutOfRangeException(nameof(scale)),
     };

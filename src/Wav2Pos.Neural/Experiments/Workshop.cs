@@ -46,6 +46,7 @@ internal sealed class Workshop
         var training = new NgccTraining(new TrainingData())
         {
             Channels = scale.NgccChannels,
+            BatchSize = scale.AsPublished ? 32 : 16,
             LearningRate = scale.AsPublished ? 1e-3 : 5e-3,
         };
         SharedWork.Ensure(PathOf(NgccName), () => Train(NgccName, training.BatchSize, (steps, stage) =>

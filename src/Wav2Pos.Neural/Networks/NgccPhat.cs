@@ -1,6 +1,9 @@
+using System.Collections.Concurrent;
 using TorchSharp;
 using TorchSharp.Modules;
+using Wav2Pos.Neural.Kernels;
 using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -12,13 +15,18 @@ namespace Wav2Pos.Neural.Networks;
 internal sealed class NgccPhat : Network
 {
     public const string Kind = "ngcc-phat";
-    private const double LeakySlope = 0.2, NormEpsilon = 1e-5;
+    public const double LeakySlope = 0.2;
+    private const double NormEpsilon = 1e-5;
     private const int PairsAtOnce = 10;
 
     private readonly SincFilters filters;
     private readonly BatchNorm1d filterNorm;
     private readonly ModuleList<Layer> backbone, head;
     private readonly Conv1d logits;
+    private readonly ConcurrentBag<NgccKernel> idleKernels = [];
+
+    /// <summary>A copy of the weights, taken at the first inference after each training.</summary>
+    private Lazy<NgccLayers> frozen;
 
     public NgccPhat(NgccPhatConfig config)
         : base(nameof(NgccPhat))
@@ -30,6 +38,7 @@ internal sealed class NgccPhat : Network
             [.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: true))]);
         head = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: false))]);
         logits = nn.Conv1d(config.Channels, 1, kernel_size: 5, padding: 2L);
+        frozen = new(Freeze);
         RegisterComponents();
     }
 
@@ -55,7 +64,20 @@ internal sealed class NgccPhat : Network
 
         // In training the batch norms need the whole batch. Otherwise small pieces stay in the cache, and bound the memory.
         Tensor[] pieces = training ? [used] : used.split(1);
-        return cat([.. pieces.Select(piece => Score(piece, renumbered, maxDelay))]).MoveToOuterDisposeScope();
+        bool needsGraph = training || (is_grad_enabled() && logits.weight.requires_grad);
+        Func<Tensor, (int, int)[], int, Tensor> score =
+            needsGraph || audio.device_type != DeviceType.CPU || !NgccKernel.Fits(audio.size(2)) ? Score : ScoreByKernel;
+        return cat([.. pieces.Select(piece => score(piece, renumbered, maxDelay))]).MoveToOuterDisposeScope();
+    }
+
+    public override void train(bool train = true)
+    {
+        base.train(train);
+        if (train)
+        {
+            frozen = new(Freeze);
+            idleKernels.Clear();
+        }
     }
 
     /// <summary>The channels that are correlated: [K, N] → [K, Channels, N].</summary>
@@ -68,7 +90,7 @@ internal sealed class NgccPhat : Network
             x = layer.Forward(x.leaky_relu_(LeakySlope));
         }
 
-        return x.contiguous().MoveToOuterDisposeScope();
+        return x.MoveToOuterDisposeScope();
     }
 
     private Tensor Score(Tensor audio, (int, int)[] pairs, int maxDelay)
@@ -77,6 +99,45 @@ internal sealed class NgccPhat : Network
         Tensor channels = Backbone(audio.flatten(0, 1)).unflatten(0, audio.size(0), -1); // [B, rows, C, N]
         IEnumerable<Tensor[]> groups = PhatCorrelation.Of(channels, pairs, maxDelay).Chunk(training ? pairs.Length : PairsAtOnce);
         return cat([.. groups.Select(Head)], 1).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>The same for one example in evaluation mode, several times faster.</summary>
+    private Tensor ScoreByKernel(Tensor audio, (int First, int Second)[] pairs, int maxDelay)
+    {
+        int length = (int)audio.size(2), lags = (2 * maxDelay) + 1;
+        NgccKernel kernel = idleKernels.TryTake(out NgccKernel? idle) && idle.Length == length ? idle : new(frozen.Value, length);
+        for (int row = 0; row < audio.size(1); row++)
+        {
+            using var scope = NewDisposeScope();
+            kernel.Hear(row, filterNorm.forward(filters.Forward(audio.select(1, row))).contiguous().Floats());
+        }
+
+        Tensor scores = empty(1, pairs.Length, lags);
+        static (int Low, int High) Sorted((int First, int Second) pair) =>
+            (Math.Min(pair.First, pair.Second), Math.Max(pair.First, pair.Second));
+        foreach (var bothOrders in pairs.Index().GroupBy(pair => Sorted(pair.Item)))
+        {
+            kernel.Correlate(bothOrders.Key.Low, bothOrders.Key.High, maxDelay);
+            foreach ((int index, (int, int) pair) in bothOrders)
+            {
+                kernel.Score(isReversed: pair != bothOrders.Key, scores.Floats().Slice(index * lags, lags));
+            }
+        }
+
+        idleKernels.Add(kernel);
+        return scores;
+    }
+
+    private NgccLayers Freeze()
+    {
+        using var scope = NewDisposeScope();
+        using var withoutGradients = no_grad();
+        return new NgccLayers(
+            Config.Channels,
+            [.. backbone.Select(layer => layer.Freeze())],
+            [.. head.Select(layer => layer.Freeze())],
+            LinearKernel.Padded(logits.weight[0].t()),
+            logits.bias!.item<float>());
     }
 
     /// <summary>P x [B, C, lags] → [B, P, lags].</summary>
@@ -97,12 +158,10 @@ internal sealed class NgccPhat : Network
     {
         private readonly Conv1d convolution;
         private readonly BatchNorm1d norm;
-        private readonly bool circular;
 
         public Layer(int channels, int kernel, bool circular)
             : base(nameof(Layer))
         {
-            this.circular = circular;
             convolution = nn.Conv1d(
                 channels, channels, kernel, padding: kernel / 2,
                 padding_mode: circular ? PaddingModes.Circular : PaddingModes.Zeros);
@@ -114,25 +173,15 @@ internal sealed class NgccPhat : Network
         public Tensor Forward(Tensor x)
         {
             using var scope = NewDisposeScope();
-            return (training ? norm.forward(convolution.forward(x)) : Folded(x)).MoveToOuterDisposeScope();
+            return norm.forward(convolution.forward(x)).MoveToOuterDisposeScope();
         }
 
-        /// <summary>
-        /// A frozen norm is a scale and a shift, which the convolution can take over. Channels stay last in memory from
-        /// layer to layer, which saves libtorch two reorderings in each.
-        /// </summary>
-        private Tensor Folded(Tensor x)
+        /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
+        public TiledConvolution Freeze()
         {
-            long edge = convolution.weight.size(2) / 2;
             Tensor scale = norm.weight! * (norm.running_var! + NormEpsilon).rsqrt();
             Tensor bias = ((convolution.bias! - norm.running_mean!) * scale) + norm.bias!;
-            Tensor steps = x.transpose(1, 2).contiguous(); // [K, L, C]
-            steps = circular ? cat([steps.narrow(1, steps.size(1) - edge, edge), steps, steps.narrow(1, 0, edge)], 1) : steps;
-            return nn.functional.conv2d(
-                steps.unsqueeze(1).permute(0, 3, 1, 2),
-                (convolution.weight * scale.view(-1, 1, 1)).unsqueeze(2),
-                bias,
-                padding: [0, circular ? 0 : edge]).squeeze(2);
+            return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
         }
     }
 }

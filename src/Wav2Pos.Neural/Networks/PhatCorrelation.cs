@@ -5,7 +5,7 @@ namespace Wav2Pos.Neural.Networks;
 /// <summary>GCC-PHAT on tensors, channel by channel and with gradients, as NGCC-PHAT defines it.</summary>
 internal static class PhatCorrelation
 {
-    private const double Floor = 0.001;
+    public const double Floor = 0.001;
 
     /// <summary>Correlates each pair of rows. At a positive lag the pair's first row hears the sound later.</summary>
     /// <param name="signals">[B, rows, C, N].</param>

@@ -20,9 +20,12 @@ public sealed class AuthorsReferenceTests : TorchTest
         AssertClose(stored["gcc_phat_tau314"], correlations[1].flatten(), GccTolerance);
     }
 
-    [Fact]
-    public void Ngcc_phat_matches()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Ngcc_phat_matches_in_libtorch_and_in_our_kernel(bool withGradients)
     {
+        using var mode = set_grad_enabled(withGradients);
         Dictionary<string, Tensor> stored = Stored("ngcc-case");
         using NgccPhat network = NgccPhat.From(Imported("ngcc-authors.pth", NgccPhat.Kind, options: null));
         Tensor audio = stored["audio"].unsqueeze(0);

@@ -37,6 +37,28 @@ public sealed class NgccPhatTests : TorchTest
             network.named_parameters(), named => Assert.True(named.parameter.grad?.isfinite().all().ToBoolean(), named.name));
     }
 
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(5, MaxDelay)]
+    [InlineData(20, Length - 1)]
+    public void The_kernel_matches_libtorch_and_follows_further_training(int channels, int maxDelay)
+    {
+        using var network = new NgccPhat(Small with { Channels = channels });
+        Tensor audio = randn(2, 3, Length);
+        (int, int)[] pairs = [(2, 0), (0, 1), (1, 0)];
+        for (int round = 0; round < 2; round++)
+        {
+            // In training mode this moves the norms' statistics.
+            network.train();
+            network.Forward(3 * audio, pairs, maxDelay);
+            network.eval();
+            Tensor expected = network.Forward(audio, pairs, maxDelay);
+
+            using var frozen = no_grad();
+            AssertClose(expected, network.Forward(audio, pairs, maxDelay), tolerance: 1e-4);
+        }
+    }
+
     [Fact]
     public void In_a_site_network_it_stays_frozen_and_leaks_no_masked_audio()
     {

@@ -1,0 +1,171 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Wav2Pos.Dsp;
+using Wav2Pos.Neural.Networks;
+
+namespace Wav2Pos.Neural.Kernels;
+
+/// <summary>The frozen layers of an <see cref="NgccPhat"/>, with their norms folded in. Threads may share them.</summary>
+/// <param name="Channels">Without padding.</param>
+/// <param name="Backbone">After the band-pass filters.</param>
+/// <param name="Head">Along the lags.</param>
+/// <param name="LogitTaps">[tap, padded channel].</param>
+/// <param name="LogitBias">Added to every logit.</param>
+internal sealed record NgccLayers(
+    int Channels, TiledConvolution[] Backbone, TiledConvolution[] Head, AlignedFloats LogitTaps, float LogitBias);
+
+/// <summary>
+/// <see cref="NgccPhat"/> after its band-pass filters, for inference on a CPU: a row or a pair at a time, with channels last in
+/// memory. One instance per thread.
+/// </summary>
+internal sealed unsafe class NgccKernel
+{
+    /// <summary>Steps before and after a signal, for the taps and for tiles that overshoot.</summary>
+    private const int Margin = 2 * TiledConvolution.Tile;
+
+    private readonly NgccLayers layers;
+    private readonly int width;
+    private readonly TwinFft fft;
+    private readonly Spectrum[] products;
+    private readonly AlignedFloats signals, scratch;
+
+    /// <summary>[row][channel].</summary>
+    private readonly List<Spectrum[]> spectra = [];
+
+    private readonly Rows correlations;
+    private Rows current, next;
+
+    /// <param name="layers">The weights.</param>
+    /// <param name="length">N, which <see cref="Fits"/>.</param>
+    public NgccKernel(NgccLayers layers, int length)
+    {
+        (this.layers, Length, width) = (layers, length, MatrixProduct.PadColumns(layers.Channels));
+        (fft, products) = (new TwinFft(2 * length), Spectrum.Many(2, 2 * length));
+        int steps = (2 * length) + (2 * Margin);
+        (signals, scratch) = (new AlignedFloats(3 * steps * width), TiledConvolution.Scratch(width));
+        var all = new Rows(signals.Start, width);
+        (current, next, correlations) = (all.From(Margin, 0), all.From(steps + Margin, 0), all.From(2 * steps, 0));
+    }
+
+    public int Length { get; }
+
+    public static bool Fits(long length) => BitOperations.IsPow2(length) && 2 * length >= Fft.MinLength;
+
+    /// <summary>Runs the backbone on a row, and keeps the spectra of its channels.</summary>
+    /// <param name="row">From 0, in order.</param>
+    /// <param name="filtered">[channel, N]: the band-pass filters' output after its norm.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Hear(int row, ReadOnlySpan<float> filtered)
+    {
+        for (int n = 0; n < Length; n++)
+        {
+            for (int channel = 0; channel < width; channel++)
+            {
+                current[n][channel] = channel < layers.Channels ? filtered[(channel * Length) + n] : 0;
+            }
+        }
+
+        foreach (TiledConvolution layer in layers.Backbone)
+        {
+            Leak(Length);
+            Steps(current, Length - Margin, Margin).CopyTo(Steps(current, -Margin, Margin));
+            Steps(current, 0, Margin).CopyTo(Steps(current, Length, Margin));
+            Convolve(layer, Length);
+        }
+
+        if (row == spectra.Count)
+        {
+            spectra.Add(Spectrum.Many(layers.Channels + (layers.Channels % 2), 2 * Length));
+        }
+
+        Span<float> first = fft.First, second = fft.Second;
+        for (int channel = 0; channel < layers.Channels; channel += 2)
+        {
+            for (int n = 0; n < Length; n++)
+            {
+                (first[n], second[n]) = (current[n][channel], current[n][channel + 1]);
+            }
+
+            first[Length..].Clear();
+            second[Length..].Clear();
+            fft.Forward(spectra[row][channel], spectra[row][channel + 1]);
+        }
+    }
+
+    /// <summary>GCC-PHAT of two rows that have been heard, channel by channel, at lags from -τ to τ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Correlate(int firstRow, int secondRow, int maxDelay)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)maxDelay, (uint)Length);
+        ReadOnlySpan<float> first = fft.First, second = fft.Second;
+        for (int channel = 0; channel < layers.Channels; channel += 2)
+        {
+            Whiten(spectra[firstRow][channel], spectra[secondRow][channel], products[0]);
+            Whiten(spectra[firstRow][channel + 1], spectra[secondRow][channel + 1], products[1]);
+            fft.Inverse(products[0], products[1]);
+            for (int lag = -maxDelay; lag <= maxDelay; lag++)
+            {
+                float* to = correlations[lag + maxDelay] + channel;
+                (to[0], to[1]) = (first[lag & (first.Length - 1)], second[lag & (first.Length - 1)]);
+            }
+        }
+    }
+
+    /// <summary>Runs the head on the pair that was last correlated, or on its reverse.</summary>
+    public void Score(bool isReversed, Span<float> logits)
+    {
+        int lags = logits.Length;
+        for (int lag = 0; lag < lags; lag++)
+        {
+            Steps(correlations, isReversed ? lags - 1 - lag : lag, 1).CopyTo(Steps(current, lag, 1));
+        }
+
+        ClearMargins(lags);
+        foreach (TiledConvolution layer in layers.Head)
+        {
+            Convolve(layer, lags);
+            Leak(lags);
+            ClearMargins(lags);
+        }
+
+        for (int lag = 0, taps = layers.LogitTaps.Length / width; lag < lags; lag++)
+        {
+            logits[lag] = layers.LogitBias + TensorPrimitives.Dot(Steps(current, lag - (taps / 2), taps), layers.LogitTaps.Span);
+        }
+    }
+
+    private Span<float> Steps(Rows signal, int first, int count) => new(signal[first], count * width);
+
+    private void ClearMargins(int steps)
+    {
+        Steps(current, -Margin, Margin).Clear();
+        Steps(current, steps, Margin).Clear();
+    }
+
+    private void Convolve(TiledConvolution layer, int steps)
+    {
+        layer.Run(current.From(-(layer.Taps / 2), 0), next, steps, scratch);
+        (current, next) = (next, current);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Leak(int steps)
+    {
+        for (float* at = current[0], end = current[steps]; at < end; at += Vector<float>.Count)
+        {
+            Vector.MaxNative(Vector.Load(at), Vector.Load(at) * (float)NgccPhat.LeakySlope).Store(at);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Whiten(Spectrum x, Spectrum y, Spectrum product)
+    {
+        Vector<float> floor = new((float)PhatCorrelation.Floor), scale = new(0.5f / Length);
+        for (int bin = 0; bin < product.Count; bin += Lanes.Count)
+        {
+            Lanes cross = x[bin].TimesConjugate(y[bin]);
+            product[bin] = cross * (scale / (Vector.SquareRoot(cross.Power) + floor));
+        }
+    }
+}
