@@ -23,9 +23,8 @@ internal sealed class DelayPeaks(int[] starts, DelayPeaks.Peak[] peaks)
     /// <param name="bins">An odd number, with lag 0 in the middle.</param>
     public void AddTo(int first, int second, float shift, int lagsPerBin, Span<float> bins)
     {
-        int pair = PairTable.IndexOf(Math.Max(first, second), Math.Min(first, second));
         float slope = (first > second ? 1f : -1f) / lagsPerBin, zero = (bins.Length / 2) + (shift / lagsPerBin);
-        foreach (Peak peak in peaks.AsSpan(starts[pair]..starts[pair + 1]))
+        foreach (Peak peak in Of(first, second))
         {
             float place = zero + (slope * peak.Lag);
             if (place > 0 && place < bins.Length - 1)
@@ -35,6 +34,25 @@ internal sealed class DelayPeaks(int[] starts, DelayPeaks.Peak[] peaks)
                 bins[left + 1] += Gain * peak.Probability * (place - left);
             }
         }
+    }
+
+    /// <summary>The probability that the first row hears the sound about so many samples after the second.</summary>
+    public double ProbabilityNear(int first, int second, double lag, float tolerance)
+    {
+        double sum = 0;
+        foreach (Peak peak in Of(first, second))
+        {
+            sum += Math.Abs((first > second ? peak.Lag : -peak.Lag) - lag) <= tolerance ? peak.Probability : 0;
+        }
+
+        return sum;
+    }
+
+    /// <summary>With the higher row first.</summary>
+    private ReadOnlySpan<Peak> Of(int one, int other)
+    {
+        int pair = PairTable.IndexOf(Math.Max(one, other), Math.Min(one, other));
+        return peaks.AsSpan(starts[pair]..starts[pair + 1]);
     }
 
     internal readonly record struct Peak(float Lag, float Probability);

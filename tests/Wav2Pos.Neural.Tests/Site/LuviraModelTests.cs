@@ -88,19 +88,24 @@ public sealed class LuviraModelTests : TorchTest
         Refusal.Says(() => Locate(Moved(0.6), Scene.Audio), "is not the array", "train site");
     }
 
-    [Fact]
-    public void Its_microphone_head_leans_the_right_way_and_owns_up_to_its_error()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(4)]
+    public void It_recognises_which_of_its_places_an_unmeasured_microphone_has(int unmeasured)
     {
-        using var audio = Recording.FromSamples(Scene.Audio, Acoustics.SampleRate);
+        Placement?[] found = Place(Unmeasure(unmeasured), Scene.Audio);
 
-        Placement?[] found = Method.Value.PlaceMicrophones(
-            new PlacementJob(Unmeasure(1), new LocatorOptions { Threads = 1 }, audio, null, null, Token))!;
+        Assert.All(found[unmeasured..], placement => Assert.Null(placement));
+        Assert.All(found[..unmeasured], (placement, channel) =>
+            Assert.InRange(placement!.Value.Position.DistanceTo(Scene.TruePositions[channel]), 0, 0.05));
+    }
 
-        Assert.All(found[1..], placement => Assert.Null(placement));
-        double error = found[0]!.Value.Position.DistanceTo(Scene.TruePositions[0]);
-        Point3 centre = Scene.TruePositions.Aggregate((a, b) => a + b) / Scene.TruePositions.Count;
-        Assert.InRange(error, 0, 0.6 * centre.DistanceTo(Scene.TruePositions[0]));
-        Assert.Equal(error, found[0]!.Value.UncertaintyMetres, tolerance: 0.1);
+    [Fact]
+    public void A_microphone_that_is_not_at_the_vacant_place_gets_a_wide_uncertainty()
+    {
+        Placement found = Place(Unmeasure(1), [Scene.Audio[4], .. Scene.Audio[1..]])[0]!.Value;
+
+        Assert.InRange(found.UncertaintyMetres, 1, 5);
     }
 
     [Fact]
@@ -130,6 +135,13 @@ public sealed class LuviraModelTests : TorchTest
     private static MicrophoneArray Unmeasure(int count) =>
         new(Scene.Microphones.Select((microphone, channel) =>
             channel < count ? microphone with { Position = null } : microphone));
+
+    private static Placement?[] Place(MicrophoneArray microphones, float[][] channels)
+    {
+        using var audio = Recording.FromSamples(channels, Acoustics.SampleRate);
+        var job = new PlacementJob(microphones, new LocatorOptions { Threads = 1 }, audio, null, null, Token);
+        return Method.Value.PlaceMicrophones(job)!;
+    }
 
     private static double MedianError(TrackPoint[] track) =>
         track.Select(row => row.Position.DistanceTo(Scene.PositionAt(1, row.TimeSeconds))).Order().ElementAt(track.Length / 2);
