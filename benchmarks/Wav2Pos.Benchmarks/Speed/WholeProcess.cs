@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
+using Wav2Pos.Files;
 using Wav2Pos.Frames;
+using Wav2Pos.Neural.Networks;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Benchmarks.Speed;
@@ -37,6 +39,7 @@ internal static class WholeProcess
             WritePcm(In("16k.wav"), scene.Audio, upsampling: 1, repeats: 1);
             WritePcm(In("96k.wav"), scene.Audio, upsampling: 6, repeats: 1);
             WritePcm(In("long.wav"), scene.Audio, upsampling: 1, repeats: 10);
+            WritePcm(In("short.wav"), [.. scene.Audio.Select(all => all[..(96 * Frame.Hop)])], upsampling: 1, repeats: 1);
             string[] Locate(string audio, params string[] more) =>
                 ["locate", In(audio), "--mics", In("mics.csv"), "--room", "7x8x2.5", "-o", In("track.csv"), .. more];
 
@@ -45,6 +48,7 @@ internal static class WholeProcess
             Report("Default, 64 s at 96 kHz", Seconds, runs: 5, tool, Locate("96k.wav"));
             Report("Default, 640 s", 10 * Seconds, runs: 1, tool, Locate("long.wav"));
             Report("srp-phat, 64 s", Seconds, runs: 5, tool, Locate("16k.wav", "--method", "srp-phat"));
+            ReportPaperSize(tool, In("paper.safetensors"), In("track.csv"), Locate("short.wav", "--no-track", "--model"));
             Report("--help", 0, runs: 9, tool, ["--help"]);
             Report("Refusing a file that is not audio", 0, runs: 9, tool, Locate("mics.csv"));
         }
@@ -60,10 +64,25 @@ internal static class WholeProcess
             .Select(_ => Time(tool, arguments, mustSucceed: audioSeconds > 0))
             .Order()
             .ElementAt(runs / 2);
+        WriteRow(name, audioSeconds, seconds, bytes);
+    }
+
+    /// <summary>Untrained weights take as long as any. It skips frames without sound, so only those with a row count.</summary>
+    private static void ReportPaperSize(string tool, string model, string track, string[] arguments)
+    {
+        using var network = new SiteNetwork(new SiteConfig(new Wav2PosConfig(), new NgccPhatConfig()));
+        network.ToFile().Save(model);
+        (double seconds, long bytes) = Time(tool, [.. arguments, model], mustSucceed: true);
+        int frames = TrackFile.Read(track).Count;
+        WriteRow($"The paper's network with NGCC-PHAT, {frames} frames", frames * Frame.HopSeconds, seconds, bytes);
+    }
+
+    private static void WriteRow(string name, double audioSeconds, double seconds, long bytes)
+    {
         double frameMilliseconds = 1000 * seconds * Frame.HopSeconds / audioSeconds;
         Table.Row(audioSeconds == 0
             ? [name, $"{seconds:0.00}", "", "", ""]
-            : [name, $"{seconds:0.00}", $"{audioSeconds / seconds:0.0}", $"{frameMilliseconds:0.00}", $"{bytes / 1e6:0}"]);
+            : [name, $"{seconds:0.00}", $"{audioSeconds / seconds:G3}", $"{frameMilliseconds:G3}", $"{bytes / 1e6:0}"]);
     }
 
     private static (double Seconds, long PeakBytes) Time(string tool, string[] arguments, bool mustSucceed)

@@ -31,8 +31,7 @@ internal sealed class LocateCommand
     private readonly Option<string> sourceAudio =
         new("--source-audio") { HelpName = "FILE", Description = "The emitted signal, on the same clock." };
 
-    private readonly Option<int?> threads =
-        new("--threads") { HelpName = "N", Description = "How many threads may work. [default: one per core, up to 8]" };
+    private readonly Option<int?> threads = MethodOptions.NewThreadsOption();
 
     private readonly RigOptions rig;
     private readonly MethodOptions method;

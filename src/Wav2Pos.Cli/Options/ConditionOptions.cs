@@ -35,11 +35,7 @@ internal sealed class ConditionOptions
         Description = "The height of the source in metres, if it is known.",
     };
     private readonly Option<string> speed = new("--speed-of-sound") { HelpName = "V", Description = "In m/s. [default: 343]" };
-    private readonly Option<int?> threads = new("--threads")
-    {
-        HelpName = "N",
-        Description = "How many threads may work. [default: one per core, up to 8]",
-    };
+    private readonly Option<int?> threads = MethodOptions.NewThreadsOption();
 
 
     public ConditionOptions(Command command) =>

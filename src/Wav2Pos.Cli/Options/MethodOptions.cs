@@ -27,6 +27,9 @@ internal sealed class MethodOptions
 
     public MethodOptions(Command command) => Array.ForEach([method, model, delays], command.Add);
 
+    public static Option<int?> NewThreadsOption() =>
+        new("--threads") { HelpName = "N", Description = "How many threads may work. [default: one per core, up to 8]" };
+
     /// <summary>What --method or else --model would choose by this name.</summary>
     public static LocationMethod ByName(string name) => name switch
     {
