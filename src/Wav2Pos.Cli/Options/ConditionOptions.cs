@@ -37,7 +37,6 @@ internal sealed class ConditionOptions
     private readonly Option<string> speed = new("--speed-of-sound") { HelpName = "V", Description = "In m/s. [default: 343]" };
     private readonly Option<int?> threads = MethodOptions.NewThreadsOption();
 
-
     public ConditionOptions(Command command) =>
         Array.ForEach<Option>([setups, counts, seed, noTrack, noRoom, sources, height, speed, threads], command.Add);
 

@@ -5,7 +5,7 @@ namespace Wav2Pos.Cli.Terminal;
 
 /// <summary>
 /// Locates a moment of noise on a spare core and throws the answer away. Vector code cannot be compiled ahead of time, and this
-/// has it ready while the model is read and libtorch loads.
+/// compiles the search and the tracker while the real work is still being set up.
 /// </summary>
 internal static class Rehearsal
 {

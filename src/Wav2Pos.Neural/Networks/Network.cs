@@ -6,7 +6,7 @@ namespace Wav2Pos.Neural.Networks;
 
 /// <summary>
 /// The base of our networks and their parts, which loads libtorch first. A field's name is its tensors' name in model
-/// files, so fields keep their names. In evaluation mode nothing is written, and threads may share a network.
+/// files, so fields keep their names. In evaluation mode its weights must not change, and threads may share it.
 /// </summary>
 internal abstract class Network(string name) : nn.Module(AfterLoadingTorch(name))
 {

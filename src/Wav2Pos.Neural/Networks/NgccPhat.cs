@@ -106,10 +106,11 @@ internal sealed class NgccPhat : Network
     {
         int length = (int)audio.size(2), lags = (2 * maxDelay) + 1;
         NgccKernel kernel = idleKernels.TryTake(out NgccKernel? idle) && idle.Length == length ? idle : new(frozen.Value, length);
+        using var scope = NewDisposeScope();
+        ReadOnlySpan<float> filtered = filterNorm.forward(filters.Forward(audio[0])).contiguous().Floats(); // [rows, C, N]
         for (int row = 0; row < audio.size(1); row++)
         {
-            using var scope = NewDisposeScope();
-            kernel.Hear(row, filterNorm.forward(filters.Forward(audio.select(1, row))).contiguous().Floats());
+            kernel.Hear(row, filtered[(row * Config.Channels * length)..]);
         }
 
         Tensor scores = empty(1, pairs.Length, lags);
@@ -125,7 +126,7 @@ internal sealed class NgccPhat : Network
         }
 
         idleKernels.Add(kernel);
-        return scores;
+        return scores.MoveToOuterDisposeScope();
     }
 
     private NgccLayers Freeze()
@@ -179,8 +180,8 @@ internal sealed class NgccPhat : Network
         /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
         public TiledConvolution Freeze()
         {
-            Tensor scale = norm.weight! * (norm.running_var! + NormEpsilon).rsqrt();
-            Tensor bias = ((convolution.bias! - norm.running_mean!) * scale) + norm.bias!;
+            Tensor scale = norm.weight! * norm.running_var!.Plus(tensor((float)NormEpsilon)).rsqrt();
+            Tensor bias = (convolution.bias!.Plus(-norm.running_mean!) * scale).Plus(norm.bias!);
             return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
         }
     }

@@ -9,7 +9,7 @@ namespace Wav2Pos.Neural.Site;
 /// The microphone head does not see a microphone's own delays, so a small one cannot tell which is which. But a model that
 /// knows its array knows which places are vacant, and the delays say at which of them a microphone stands.
 /// </remarks>
-internal sealed class MicrophoneTally(SiteSetup setup)
+internal sealed class MicrophoneTally(SiteSetup setup, double samplesPerMetre)
 {
     /// <summary>A source that is 10 cm off moves a delay by up to this many lags.</summary>
     private const float LagTolerance = 9;
@@ -23,6 +23,8 @@ internal sealed class MicrophoneTally(SiteSetup setup)
     /// <summary>The least uncertainty of a place that is only the likeliest: the microphone may have been moved.</summary>
     private const double UnclearMetres = 1;
 
+    private const double DistinctMetres = 0.01;
+
     private readonly Dictionary<int, Sums> byRow = [];
 
     /// <param name="example">Its peaks, if it has any, vote on the vacant places.</param>
@@ -30,7 +32,7 @@ internal sealed class MicrophoneTally(SiteSetup setup)
     /// <param name="prediction">What it made of that.</param>
     public void Add(Example example, Mask mask, Prediction prediction)
     {
-        double Arrival(Point3 at) => prediction.Source.DistanceTo(at) * Acoustics.SampleRate / Acoustics.DefaultSpeedOfSound;
+        double Arrival(Point3 at) => prediction.Source.DistanceTo(at) * samplesPerMetre;
         double Support(int row, Point3 place) => mask.Complete.Average(other => example.Peaks?.ProbabilityNear(
             row, other, Arrival(place) - Arrival(example.Clip.Microphones[other - 1]), LagTolerance) ?? 0);
         lock (byRow)
@@ -48,16 +50,20 @@ internal sealed class MicrophoneTally(SiteSetup setup)
         }
     }
 
-    /// <summary>By row, in the user's coordinates, for the rows that were heard.</summary>
+    /// <summary>By row, in the user's coordinates. It lacks the rows that were never heard, or not told from another.</summary>
     public Dictionary<int, Placement> Place()
     {
-        // The clearest go first, and each leaves the others one place fewer.
+        // The best supported go first. Only a clear one stops its place from being a rival for the others.
         Dictionary<int, Placement> placed = [];
-        List<int> free = [.. Enumerable.Range(0, setup.Vacant.Length)];
+        List<int> rivals = [.. Enumerable.Range(0, setup.Vacant.Length)], free = [.. rivals];
         foreach ((int row, Sums sums) in byRow.OrderByDescending(entry => entry.Value.Support.DefaultIfEmpty().Max()))
         {
-            Placement found = Recognise(sums, free) ?? Regress(sums);
-            placed[row] = found with { Position = found.Position + setup.Shift };
+            Placement found = Recognise(sums, free, rivals) ?? Regress(sums);
+            found = found with { Position = found.Position + setup.Shift };
+            if (placed.Values.All(other => other.Position.DistanceTo(found.Position) > DistinctMetres))
+            {
+                placed[row] = found;
+            }
         }
 
         return placed;
@@ -66,20 +72,24 @@ internal sealed class MicrophoneTally(SiteSetup setup)
     private static double RootMeanSquare(IEnumerable<Point3> points, Point3 from) =>
         Math.Sqrt(points.Select(at => Math.Pow(at.DistanceTo(from), 2)).DefaultIfEmpty().Average());
 
-    /// <summary>Takes the best of the free places off the list, unless none fits.</summary>
-    private Placement? Recognise(Sums sums, List<int> free)
+    /// <summary>Takes the best of the free places off the lists, unless none fits.</summary>
+    private Placement? Recognise(Sums sums, List<int> free, List<int> rivals)
     {
-        double[] ranked = [.. free.Select(place => sums.Support[place] / sums.Weight).OrderDescending(), 0, 0];
-        if (!(ranked[0] > LeastSupport))
+        double Support(int place) => sums.Support[place] / sums.Weight;
+        if (!free.Exists(place => Support(place) > LeastSupport))
         {
             return null;
         }
 
-        int best = free.MaxBy(place => sums.Support[place]);
+        int best = free.MaxBy(Support);
         free.Remove(best);
-        bool isClear = ranked[0] > Math.Max(ClearSupport, ClearLead * ranked[1]);
-        double doubt = isClear ? 0 : Math.Max(UnclearMetres, RootMeanSquare(setup.Vacant, setup.Vacant[best]));
-        return new Placement(setup.Vacant[best], Math.Max(SiteSetup.DoubtfulMetres, doubt));
+        if (Support(best) < ClearSupport || rivals.Exists(place => place != best && ClearLead * Support(place) > Support(best)))
+        {
+            return new Placement(setup.Vacant[best], Math.Max(UnclearMetres, RootMeanSquare(setup.Vacant, setup.Vacant[best])));
+        }
+
+        rivals.Remove(best);
+        return new Placement(setup.Vacant[best], SiteArray.ToleranceMetres);
     }
 
     /// <summary>

@@ -60,13 +60,22 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
         LocatorOptions options = job.Options with { Mode = TrackingMode.Untracked, Warn = null };
         Rig rig = CreateRig(job.Microphones, options, job.SourceAudio is not null);
         var setup = new SiteSetup(rig, file);
-        var all = new MicrophoneTally(setup);
+        var all = new MicrophoneTally(setup, rig.SamplesPerMetre);
         _ = new Locator(job.Microphones, new SiteMethod(file, model, delays, all), options)
             .Locate(job.Audio, job.SourceAudio, job.Progress, job.Cancellation).Count();
         var placements = new Placement?[job.Microphones.Count];
         foreach ((int row, Placement found) in all.Place())
         {
             placements[rig.Channels[setup.Channels[row - 1]]] = found;
+        }
+
+        foreach ((Microphone microphone, Placement? found) in job.Microphones.Zip(placements))
+        {
+            if (microphone.Position is null && found is null)
+            {
+                job.Options.Warn?.Invoke(
+                    $"{file.Name} cannot tell where {microphone.Name} is. Leave out --model to search for it.");
+            }
         }
 
         return placements;

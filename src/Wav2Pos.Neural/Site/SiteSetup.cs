@@ -12,7 +12,7 @@ namespace Wav2Pos.Neural.Site;
 internal sealed class SiteSetup
 {
     /// <summary>More than a tape measure explains.</summary>
-    public const double DoubtfulMetres = 0.08;
+    private const double DoubtfulMetres = 0.08;
 
     private readonly Rig rig;
     private readonly ModelFile file;

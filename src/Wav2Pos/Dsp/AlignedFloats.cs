@@ -25,7 +25,7 @@ internal sealed unsafe class AlignedFloats
 
     public Span<float> Span => pinned.AsSpan(offset, Length);
 
-    /// <summary>Valid for as long as something holds on to this object.</summary>
+    /// <summary>Valid only while this object is reachable. A kernel's owner sees to that by using the kernel again.</summary>
     public float* Start => (float*)Unsafe.AsPointer(ref pinned[offset]);
 
     public static AlignedFloats Of(ReadOnlySpan<float> values)

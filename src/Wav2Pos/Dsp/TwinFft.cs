@@ -53,6 +53,8 @@ internal sealed unsafe class TwinFft(int length)
             first[bin] = new Lanes(z.Re + m.Re, z.Im - m.Im);
             second[bin] = new Lanes(z.Im + m.Im, m.Re - z.Re);
         }
+
+        GC.KeepAlive(this);
     }
 
     /// <summary>Leaves the signals, times their length, in <see cref="First"/> and <see cref="Second"/>.</summary>

@@ -109,6 +109,19 @@ public sealed class LuviraModelTests : TorchTest
     }
 
     [Fact]
+    public void Microphones_that_it_cannot_tell_apart_do_not_get_one_position()
+    {
+        float[] hiss = new Random(1).WhiteNoise(Scene.Audio[0].Length);
+        using var audio = Recording.FromSamples([hiss, hiss, .. Scene.Audio[2..]], Acoustics.SampleRate);
+        var finder = new MicrophoneFinder(Unmeasure(2), Method.Value, new LocatorOptions { Threads = 1, Warn = warnings.Add });
+
+        FoundMicrophones found = finder.Find(audio, cancellation: Token);
+
+        Assert.Single(found.Microphones, microphone => microphone.Position is null);
+        Assert.Contains(warnings, warning => warning.Contains("cannot tell where"));
+    }
+
+    [Fact]
     public void Independent_noise_gives_no_rows()
     {
         var random = new Random(1);
