@@ -78,15 +78,15 @@ internal static class Ablation
     /// <summary>Scores one scene's frames once for all the methods that share them.</summary>
     private sealed class Remembered(DelayModel model) : DelayModel, IDelayScorer
     {
-        private readonly Dictionary<long, float[]> scores = [];
+        private readonly Dictionary<(long Index, bool MayShareWork), float[]> scores = [];
         private IDelayScorer? scorer;
 
         public void Score(IReadOnlyList<Frame> frames)
         {
-            scorer!.Score([.. frames.Where(frame => !scores.ContainsKey(frame.Index))]);
-            foreach (Frame frame in frames.Where(frame => !scores.TryAdd(frame.Index, [.. frame.Scores.Values])))
+            scorer!.Score([.. frames.Where(frame => !scores.ContainsKey(Key(frame)))]);
+            foreach (Frame frame in frames.Where(frame => !scores.TryAdd(Key(frame), [.. frame.Scores.Values])))
             {
-                scores[frame.Index].CopyTo(frame.Scores.Values, 0);
+                scores[Key(frame)].CopyTo(frame.Scores.Values, 0);
             }
         }
 
@@ -95,5 +95,7 @@ internal static class Ablation
             scorer ??= model.CreateScorer(layout, channelCount, windowLength);
             return this;
         }
+
+        private static (long, bool) Key(Frame frame) => (frame.Index, frame.MayShareWork);
     }
 }

@@ -96,13 +96,8 @@ internal static class Conditions
         Table.Header("Array", "MAE in cm", "untracked", "calibration error", "CPU ms a frame");
         foreach ((string name, SceneSettings settings) in arrays)
         {
-            (Trial Trial, TimeSpan Time)[] runs = (study with { Threads = 1 }).Over(settings, scene =>
-            {
-                TimeSpan start = Environment.CpuUsage.TotalTime;
-                return (Trial.Of(scene, study.Model), Environment.CpuUsage.TotalTime - start);
-            });
-            Trial[] trials = [.. runs.Select(run => run.Trial)];
-            TimeSpan median = runs.Select(run => run.Time).Order().ElementAt(runs.Length / 2);
+            Trial[] trials = (study with { Threads = 1 }).Over(settings, scene => Trial.Of(scene, study.Model));
+            TimeSpan median = trials.Select(trial => trial.TrackedTime).Order().ElementAt(trials.Length / 2);
             Table.Row(
                 name,
                 Trial.Mean(trials, trial => trial.Tracked),

@@ -7,8 +7,8 @@ using Wav2Pos.Tracking;
 
 namespace Wav2Pos.Benchmarks.Accuracy;
 
-/// <summary>One method on one scene, in each mode.</summary>
-internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live)
+/// <summary>One method on one scene, in each mode, and the process's CPU time during the tracked one.</summary>
+internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live, TimeSpan TrackedTime)
 {
     public static Trial Of(Scene scene, LocationMethod method, bool knowsRoom = true, bool knowsSignal = false, int sources = 1)
     {
@@ -28,7 +28,9 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
 
         // These two modes see the same frames.
         TrackScore[] alone = Pass(TrackingMode.Live, new FrameByFrame(sources), new Tracker(rig, sources, Tracker.LiveLag));
-        return new Trial(alone[0], Pass(TrackingMode.Tracked, new Tracker(rig, sources, Tracker.OfflineLag))[0], alone[1]);
+        TimeSpan start = Environment.CpuUsage.TotalTime;
+        TrackScore tracked = Pass(TrackingMode.Tracked, new Tracker(rig, sources, Tracker.OfflineLag))[0];
+        return new Trial(alone[0], tracked, alone[1], Environment.CpuUsage.TotalTime - start);
     }
 
     public static string Mean(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode) =>
