@@ -65,6 +65,20 @@ public sealed class OnsetNetworkTests : TorchTest
     }
 
     [Fact]
+    public void Scoring_allocates_nothing()
+    {
+        var layout = new DelayLayout([new(0, 1, -MaxLag, MaxLag)]);
+        Frame[] frames = [.. Enumerable.Range(0, 3).Select(index => new Frame(2, Window, layout) { Index = index })];
+        IDelayScorer scorer = Wav2PosModel.LoadDelays("onset").CreateScorer(layout, 2, Window);
+        scorer.Score(frames);
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        scorer.Score(frames);
+
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
+    [Fact]
     public void Frames_that_share_their_halves_score_much_as_they_do_alone()
     {
         Scene scene = Scenes.Make(Scenes.Easy with { T60Seconds = 0.4, SpeedMetresPerSecond = 1 });
