@@ -104,7 +104,10 @@ internal static class PaperExperiments
     private static Experiment Sweep(string name, string title, (double, string)[] points, string xLabel, Measure measure)
     {
         string yLabel = measure == Error ? "MAE, cm" : "Within 30 cm, %";
-        Entry[] entries = Table(Points(points, measure), new(DiNn), new(Gnn), new(Contender.Wav2Pos), new(Default), new(Guess));
+
+        // The row on GCC-PHAT shows how much of wav2pos's error is that of a briefly trained NGCC-PHAT.
+        Row[] rows = [new(DiNn), new(Gnn), new(Contender.Wav2Pos), new(Wav2PosMaskedGcc), new(Default), new(Guess)];
+        Entry[] entries = Table(Points(points, measure), rows);
         return new Experiment(name, title, $"{yLabel}, by {xLabel}.", entries) { Axes = (xLabel, yLabel) };
     }
 
