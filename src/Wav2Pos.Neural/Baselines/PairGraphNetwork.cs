@@ -3,6 +3,7 @@ using Wav2Pos.Frames;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Baselines;
 
@@ -46,7 +47,7 @@ internal sealed class PairGraphNetwork : BaselineNetwork
         (int First, int Second)[] pairs =
             [.. RowPairs.Among([.. Enumerable.Range(0, (int)audio.size(1))]).Where(pair => pair.First < pair.Second)];
         Tensor correlations = cat(PhatCorrelation.Of(audio.unsqueeze(2), pairs, config.MaxDelay), 1); // [B, P, 2τ + 1]
-        correlations.div_(correlations.amax([2], keepdim: true).clamp_min(1e-6));
+        correlations.div_(correlations.amax([2], keepdim: true).clamp_min(Kept(1e-6)));
         long[] rows = [.. pairs.SelectMany(pair => new long[] { pair.First, pair.Second })];
         Tensor ends = positions.index_select(1, tensor(rows, device: positions.device)).reshape(-1, pairs.Length, 6);
         return fusion.forward(relation.forward(cat([correlations, ends], 2)).relu().mean([1])).MoveToOuterDisposeScope();

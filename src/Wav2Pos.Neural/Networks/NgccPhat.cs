@@ -5,6 +5,7 @@ using Wav2Pos.Neural.Kernels;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Networks;
 
@@ -87,7 +88,7 @@ internal sealed class NgccPhat : Network
         Tensor x = filterNorm.forward(filters.Forward(audio));
         foreach (Layer layer in backbone)
         {
-            x = layer.Forward(x.leaky_relu_(LeakySlope));
+            x = layer.Forward(x.leaky_relu_(Kept(LeakySlope)));
         }
 
         return x.MoveToOuterDisposeScope();
@@ -148,7 +149,7 @@ internal sealed class NgccPhat : Network
         Tensor x = stack(correlations, 1).flatten(0, 1);
         foreach (Layer layer in head)
         {
-            x = nn.functional.dropout(layer.Forward(x).leaky_relu_(LeakySlope), Config.Dropout, training);
+            x = nn.functional.dropout(layer.Forward(x).leaky_relu_(Kept(LeakySlope)), Config.Dropout, training);
         }
 
         return logits.forward(x).view(-1, correlations.Length, x.size(-1)).MoveToOuterDisposeScope();
@@ -180,8 +181,8 @@ internal sealed class NgccPhat : Network
         /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
         public TiledConvolution Freeze()
         {
-            Tensor scale = norm.weight! * norm.running_var!.Plus(tensor((float)NormEpsilon)).rsqrt();
-            Tensor bias = (convolution.bias!.Plus(-norm.running_mean!) * scale).Plus(norm.bias!);
+            Tensor scale = norm.weight! * norm.running_var!.Plus(NormEpsilon).rsqrt();
+            Tensor bias = (convolution.bias!.Minus(norm.running_mean!) * scale).Plus(norm.bias!);
             return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
         }
     }

@@ -1,4 +1,5 @@
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Networks;
 
@@ -35,7 +36,7 @@ internal static class PhatCorrelation
         Tensor Correlate(Spectrum x, Spectrum y)
         {
             using var temporaries = NewDisposeScope();
-            Tensor whitened = (x.Bins * y.Conjugate).view_as_real().div_(floor.addcmul(x.Magnitude, y.Magnitude, 1));
+            Tensor whitened = (x.Bins * y.Conjugate).view_as_real().div_(floor.addcmul(x.Magnitude, y.Magnitude, Kept(1)));
             Tensor lags = fft.irfft(whitened.view_as_complex(), size);
             return cat([lags.narrow(-1, size - maxDelay, maxDelay), lags.narrow(-1, 0, maxDelay + 1)], -1)
                 .MoveToOuterDisposeScope();

@@ -1,5 +1,6 @@
 using TorchSharp.Modules;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Networks;
 
@@ -33,7 +34,7 @@ internal sealed class SincFilters : Network
         using var scope = NewDisposeScope();
 
         // A symmetric filter's response is twice the real part of its right half's, with the middle tap (1) shared.
-        Tensor response = 2 * fft.rfft(nn.functional.pad(RightTaps(), (1, 0), value: 0.5), length).real;
+        Tensor response = fft.rfft(nn.functional.pad(RightTaps(), (1, 0), value: 0.5), length).real * Kept(2);
         return fft.irfft(fft.rfft(audio).unsqueeze(1) * response, length).MoveToOuterDisposeScope();
     }
 
@@ -41,10 +42,11 @@ internal sealed class SincFilters : Network
     private Tensor RightTaps()
     {
         int half = taps / 2;
-        Tensor low = (LeastHertz + lowHertz.abs()).unsqueeze(1);
-        Tensor high = (low + LeastHertz + bandHertz.abs().unsqueeze(1)).clamp_max(SampleRate / 2);
-        Tensor radiansPerHertz = 2 * Math.PI * arange(1, half + 1, low.dtype, low.device) / SampleRate;
-        Tensor window = 0.54 - (0.46 * cos(2 * Math.PI * linspace((taps / 2.0) - 1, 0, half, low.dtype, low.device) / taps));
-        return (sin(high * radiansPerHertz) - sin(low * radiansPerHertz)) / radiansPerHertz * window / (high - low);
+        Tensor low = lowHertz.abs().Plus(LeastHertz).unsqueeze(1);
+        Tensor high = low.Plus(LeastHertz).Plus(bandHertz.abs().unsqueeze(1)).clamp_max(Kept(SampleRate / 2));
+        Tensor radiansPerHertz = linspace(1, half, half, low.dtype, low.device) * Kept(2 * Math.PI) / Kept(SampleRate);
+        Tensor angles = linspace((taps / 2.0) - 1, 0, half, low.dtype, low.device) * Kept(2 * Math.PI) / Kept(taps);
+        Tensor window = (cos(angles) * Kept(-0.46)).Plus(0.54);
+        return sin(high * radiansPerHertz).Minus(sin(low * radiansPerHertz)) / radiansPerHertz * window / high.Minus(low);
     }
 }

@@ -1,4 +1,5 @@
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Networks;
 
@@ -11,9 +12,9 @@ internal static class TensorExtensions
     public static Tensor Standardised(this Tensor rows)
     {
         // Taking off the first sample makes a constant row exactly zero, where its mean could be off by a rounding.
-        Tensor centred = rows - rows.narrow(-1, 0, 1);
-        centred = centred - centred.mean([-1], keepdim: true);
-        Tensor variance = centred.square().sum(-1, keepdim: true) / Math.Max(1, rows.size(-1) - 1);
-        return centred * variance.clamp_min(1e-30).rsqrt();
+        Tensor centred = rows.Minus(rows.narrow(-1, 0, 1));
+        centred = centred.Minus(centred.mean([-1], keepdim: true));
+        Tensor variance = (centred * centred).sum(-1, keepdim: true) / Kept(Math.Max(1, rows.size(-1) - 1));
+        return centred * variance.clamp_min(Kept(1e-30)).rsqrt();
     }
 }
