@@ -105,12 +105,7 @@ internal sealed class OnsetScorer : IDelayScorer
 
         public void Run(float[][] signals, int start, float[] taper, Span<float> correlations)
         {
-            for (int channel = 0; channel < channelCount; channel += 2)
-            {
-                float[] twin = signals[Math.Min(channel + 1, channelCount - 1)];
-                fft.Forward(signals[channel].AsSpan(start), twin.AsSpan(start), taper, spectra[channel], spectra[channel + 1]);
-            }
-
+            fft.ForwardAll(signals, start, taper, spectra);
             pairs.Correlate(spectra, 1 / MathF.Sqrt(length), correlations);
         }
     }

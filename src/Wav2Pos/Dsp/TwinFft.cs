@@ -21,6 +21,16 @@ internal sealed unsafe class TwinFft(int length)
 
     private Signal Twins => new(parts.Start, parts.Start + length + AlignedFloats.PerLine);
 
+    /// <summary>Transforms a stretch of every signal under a taper. An odd number of signals needs a spare spectrum.</summary>
+    public void ForwardAll(float[][] signals, int start, float[] taper, Spectrum[] spectra)
+    {
+        for (int one = 0; one < signals.Length; one += 2)
+        {
+            float[] twin = signals[Math.Min(one + 1, signals.Length - 1)];
+            Forward(signals[one].AsSpan(start), twin.AsSpan(start), taper, spectra[one], spectra[one + 1]);
+        }
+    }
+
     /// <summary>Transforms two signals under a taper.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Forward(ReadOnlySpan<float> one, ReadOnlySpan<float> other, float[] taper, Spectrum first, Spectrum second)

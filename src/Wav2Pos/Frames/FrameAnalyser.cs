@@ -39,12 +39,7 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
             TensorPrimitives.Multiply(frame.Emphasised[channel], gain, frame.Emphasised[channel]);
         }
 
-        for (int channel = 0; channel < channelCount; channel += 2)
-        {
-            float[] twin = frame.Emphasised[Math.Min(channel + 1, channelCount - 1)];
-            fft.Forward(frame.Emphasised[channel], twin, taper, frame.Spectra[channel], frame.Spectra[channel + 1]);
-        }
-
+        fft.ForwardAll(frame.Emphasised, start: 0, taper, frame.Spectra);
         for (int channel = 0; channel < channelCount; channel++)
         {
             // Rounding leaks a trace of its twin into an empty channel, which whitening would blow up.

@@ -23,15 +23,9 @@ internal sealed class FrameOnlyGccPhat : DelayModel
 
         public void Score(IReadOnlyList<Frame> frames)
         {
-            Spectrum[] spectra = middle[0].Spectra;
             foreach (Frame frame in frames)
             {
-                for (int channel = 0; channel < channelCount; channel += 2)
-                {
-                    float[] twin = frame.Emphasised[Math.Min(channel + 1, channelCount - 1)];
-                    fft.Forward(frame.Emphasised[channel], twin, taper, spectra[channel], spectra[channel + 1]);
-                }
-
+                fft.ForwardAll(frame.Emphasised, start: 0, taper, middle[0].Spectra);
                 inner.Score(middle);
                 middle[0].Scores.Values.CopyTo(frame.Scores.Values, 0);
             }
