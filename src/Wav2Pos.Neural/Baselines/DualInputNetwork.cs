@@ -3,6 +3,7 @@ using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;
+using BatchNorm = Wav2Pos.Neural.Networks.BatchNorm;
 
 namespace Wav2Pos.Neural.Baselines;
 
@@ -39,9 +40,9 @@ internal sealed class DualInputNetwork : BaselineNetwork
         int[] widths = [config.Microphones, config.Channels, 2 * config.Channels, 4 * config.Channels, 8 * config.Channels];
         int features = widths[^1], axes = 3 * config.Microphones;
         convolutions = nn.Sequential(
-            widths.Zip(widths.Skip(1), Block).Prepend<nn.Module<Tensor, Tensor>>(nn.BatchNorm2d(config.Microphones)));
+            widths.Zip(widths.Skip(1), Block).Prepend<nn.Module<Tensor, Tensor>>(new BatchNorm(config.Microphones)));
         recurrence = nn.GRU(features, features / 2, batchFirst: true, bidirectional: true);
-        coordinates = nn.Sequential(nn.BatchNorm1d(axes), Mlp(axes, 2 * axes, axes));
+        coordinates = nn.Sequential(new BatchNorm(axes), Mlp(axes, 2 * axes, axes));
         head = Mlp(features + axes, features + axes, 3);
         RegisterComponents();
     }
@@ -57,17 +58,27 @@ internal sealed class DualInputNetwork : BaselineNetwork
 
         // [B, M, T, 2F]
         Tensor image = cat([bins.real, bins.imag], 1).transpose(1, 2).unflatten(0, audio.size(0), audio.size(1)).contiguous();
-        Tensor steps = convolutions.forward(image).mean([3]).transpose(1, 2); // [B, T', C]
+        Tensor steps = Convolve(image).mean([3]).transpose(1, 2); // [B, T', C]
         Tensor heard = recurrence.forward(steps).Item1.mean([1]);
         return head.forward(cat([heard, coordinates.forward(positions.flatten(1))], 1)).MoveToOuterDisposeScope();
     }
 
+    private Tensor Convolve(Tensor image)
+    {
+        foreach (var layer in convolutions.modules().Where(module => module is not Sequential).Cast<nn.Module<Tensor, Tensor>>())
+        {
+            image = layer is Conv2d convolution ? convolution.Convolve(image) : layer.forward(image);
+        }
+
+        return image;
+    }
+
     private static Sequential Block(int inputs, int outputs) => nn.Sequential(
         nn.Conv2d(inputs, outputs, 2, padding: 1, bias: false),
-        nn.BatchNorm2d(outputs),
+        new BatchNorm(outputs),
         nn.ReLU(),
         nn.Conv2d(outputs, outputs, 2, padding: 1, bias: false),
-        nn.BatchNorm2d(outputs),
+        new BatchNorm(outputs),
         nn.ReLU(),
         nn.AvgPool2d(2));
 }

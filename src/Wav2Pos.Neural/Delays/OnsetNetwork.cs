@@ -4,6 +4,7 @@ using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using static Wav2Pos.Neural.Delays.OnsetFeatures;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Delays;
 
@@ -44,8 +45,8 @@ internal sealed class OnsetNetwork : Network
         // Start from plain correlation, which already works.
         using var frozen = no_grad();
         direct.weight.zero_();
-        LagFilters.mul_(2.5).select(2, LagTaps / 2).add_(0.15);
-        OutputFilter.mul_(2.5).select(2, OutputTaps / 2).add_(0.1);
+        LagFilters.mul_(Kept(2.5)).select(2, LagTaps / 2).AddInPlace(0.15);
+        OutputFilter.mul_(Kept(2.5)).select(2, OutputTaps / 2).AddInPlace(0.1);
     }
 
     public Linear Embed => embed;
@@ -90,7 +91,7 @@ internal sealed class OnsetNetwork : Network
         Tensor hidden = embedded.view(channels, steps, bands, -1).permute(0, 3, 1, 2);
         foreach (Conv2d block in blocks)
         {
-            hidden = block.call(hidden).relu_().Plus(hidden); // [channel, width, step, band]
+            hidden = block.Convolve(hidden).relu_().Plus(hidden); // [channel, width, step, band]
         }
 
         return toMasks.call(hidden.permute(0, 2, 3, 1).flatten(0, 2)).addmm_(input, direct.weight.t()).sigmoid_()
@@ -102,7 +103,7 @@ internal sealed class OnsetNetwork : Network
     {
         // Every filter comes with its mirror image, so that swapping a pair's microphones only reverses the scores.
         static Tensor Mirrored(Tensor filters, int axis) => cat([filters, filters.flip(2)], axis);
-        Tensor hidden = nn.functional.conv1d(correlations, Mirrored(LagFilters, 0), lagBias.repeat(2), padding: LagTaps / 2);
-        return nn.functional.conv1d(hidden.relu_(), Mirrored(OutputFilter, 1), padding: OutputTaps / 2).squeeze(1);
+        Tensor hidden = Convolutions.Along(correlations, Mirrored(LagFilters, 0), lagBias.repeat(2));
+        return Convolutions.Along(hidden.relu_(), Mirrored(OutputFilter, 1)).squeeze(1);
     }
 }

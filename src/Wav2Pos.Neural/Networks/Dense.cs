@@ -10,7 +10,7 @@ internal sealed class Dense : Network
     private readonly nn.Module<Tensor, Tensor>? norm;
 
     public Dense(int inputs, int outputs, MlpNorm kind)
-        : this(inputs, outputs, kind == MlpNorm.Layer ? nn.LayerNorm(outputs) : BatchNorm(kind, outputs))
+        : this(inputs, outputs, kind == MlpNorm.Layer ? nn.LayerNorm(outputs) : BatchNormIf(kind, outputs))
     {
     }
 
@@ -25,7 +25,7 @@ internal sealed class Dense : Network
     /// <summary>With a layer norm, which takes any leading axes.</summary>
     public static Dense WithLayerNorm(int inputs, int outputs) => new(inputs, outputs, nn.LayerNorm(outputs));
 
-    public static BatchNorm1d? BatchNorm(MlpNorm kind, int size) => kind == MlpNorm.Batch ? nn.BatchNorm1d(size) : null;
+    public static BatchNorm? BatchNormIf(MlpNorm kind, int size) => kind == MlpNorm.Batch ? new BatchNorm(size) : null;
 
     public Tensor Forward(Tensor x) => norm is null ? linear.forward(x) : norm.forward(linear.forward(x));
 }

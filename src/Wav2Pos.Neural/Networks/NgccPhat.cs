@@ -17,11 +17,10 @@ internal sealed class NgccPhat : Network
 {
     public const string Kind = "ngcc-phat";
     public const double LeakySlope = 0.2;
-    private const double NormEpsilon = 1e-5;
     private const int PairsAtOnce = 10;
 
     private readonly SincFilters filters;
-    private readonly BatchNorm1d filterNorm;
+    private readonly BatchNorm filterNorm;
     private readonly ModuleList<Layer> backbone, head;
     private readonly Conv1d logits;
     private readonly ConcurrentBag<NgccKernel> idleKernels = [];
@@ -34,11 +33,11 @@ internal sealed class NgccPhat : Network
     {
         Config = config.FindFault() is { } fault ? throw new InputException($"Cannot build the network: {fault}.") : config;
         filters = new SincFilters(config.Channels, config.SincTaps);
-        filterNorm = nn.BatchNorm1d(config.Channels);
+        filterNorm = new BatchNorm(config.Channels);
         backbone = nn.ModuleList(
             [.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: true))]);
         head = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: false))]);
-        logits = nn.Conv1d(config.Channels, 1, kernel_size: 5, padding: 2L);
+        logits = nn.Conv1d(config.Channels, 1, kernel_size: 5);
         frozen = new(Freeze);
         RegisterComponents();
     }
@@ -152,22 +151,23 @@ internal sealed class NgccPhat : Network
             x = nn.functional.dropout(layer.Forward(x).leaky_relu_(Kept(LeakySlope)), Config.Dropout, training);
         }
 
-        return logits.forward(x).view(-1, correlations.Length, x.size(-1)).MoveToOuterDisposeScope();
+        x = Convolutions.Along(x, logits.weight, logits.bias);
+        return x.view(-1, correlations.Length, x.size(-1)).MoveToOuterDisposeScope();
     }
 
     /// <summary>A convolution that keeps the length, and a batch norm.</summary>
     private sealed class Layer : Network
     {
         private readonly Conv1d convolution;
-        private readonly BatchNorm1d norm;
+        private readonly BatchNorm norm;
+        private readonly bool circular;
 
         public Layer(int channels, int kernel, bool circular)
             : base(nameof(Layer))
         {
-            convolution = nn.Conv1d(
-                channels, channels, kernel, padding: kernel / 2,
-                padding_mode: circular ? PaddingModes.Circular : PaddingModes.Zeros);
-            norm = nn.BatchNorm1d(channels, NormEpsilon);
+            convolution = nn.Conv1d(channels, channels, kernel);
+            this.circular = circular;
+            norm = new BatchNorm(channels);
             RegisterComponents();
         }
 
@@ -175,13 +175,13 @@ internal sealed class NgccPhat : Network
         public Tensor Forward(Tensor x)
         {
             using var scope = NewDisposeScope();
-            return norm.forward(convolution.forward(x)).MoveToOuterDisposeScope();
+            return norm.forward(Convolutions.Along(x, convolution.weight, convolution.bias, circular)).MoveToOuterDisposeScope();
         }
 
         /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
         public TiledConvolution Freeze()
         {
-            Tensor scale = norm.weight! * norm.running_var!.Plus(NormEpsilon).rsqrt();
+            Tensor scale = norm.weight! * norm.running_var!.Plus(BatchNorm.Epsilon).rsqrt();
             Tensor bias = (convolution.bias!.Minus(norm.running_mean!) * scale).Plus(norm.bias!);
             return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
         }

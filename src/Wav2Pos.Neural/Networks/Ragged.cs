@@ -45,7 +45,8 @@ internal sealed class Ragged
     }
 
     /// <summary>[B, Longest], false at the repeats.</summary>
-    public Tensor IsMember(Device device) => arange(Longest, device: device).lt(tensor(counts, device: device).unsqueeze(1));
+    public Tensor IsMember(Device device) =>
+        tensor(Enumerable.Range(0, Longest).ToArray(), device: device).lt(tensor(counts, device: device).unsqueeze(1));
 
     /// <summary>Each set's mean: [B, Longest, n] → [B, n].</summary>
     public Tensor Mean(Tensor padded)

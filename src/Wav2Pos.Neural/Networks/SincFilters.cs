@@ -19,7 +19,8 @@ internal sealed class SincFilters : Network
 
         // Bands of equal width on the mel scale, which is the logarithm of 700 Hz + f.
         using var scope = NewDisposeScope();
-        Tensor edges = linspace(Math.Log(700 + 30), Math.Log(700 + (SampleRate / 2) - (2 * LeastHertz)), filters + 1).exp() - 700;
+        Tensor mels = linspace(Math.Log(700 + 30), Math.Log(700 + (SampleRate / 2) - (2 * LeastHertz)), filters + 1);
+        Tensor edges = mels.exp().Plus(-700);
         lowHertz = nn.Parameter(edges.narrow(0, 0, filters).clone());
         bandHertz = nn.Parameter(edges.diff());
         scope.Detach(lowHertz, bandHertz);

@@ -11,7 +11,7 @@ internal sealed class TimeDelayModule : Network
 
     // φ's first layer, split by input, so that each y is projected once per row and not once per pair.
     private readonly Linear firstRow, secondRow, delay;
-    private readonly BatchNorm1d? norm;
+    private readonly BatchNorm? norm;
     private readonly Linear? pairOutput;
     private readonly Linear pooledOutput;
 
@@ -22,7 +22,7 @@ internal sealed class TimeDelayModule : Network
         firstRow = nn.Linear(config.Width, config.PairHidden);
         secondRow = nn.Linear(config.Width, config.PairHidden, hasBias: false);
         delay = nn.Linear(config.DelayFeatureLength, config.PairHidden, hasBias: false);
-        norm = Dense.BatchNorm(config.Norm, config.PairHidden);
+        norm = Dense.BatchNormIf(config.Norm, config.PairHidden);
 
         // A mean commutes with φ's last layer, which the layer after the pooling then absorbs.
         pairOutput = pooling == PairPooling.Mean ? null : nn.Linear(config.PairHidden, config.PairOutput);

@@ -1,3 +1,4 @@
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -24,7 +25,7 @@ internal sealed record Wav2PosLoss(Tensor Source, Tensor Microphones, Tensor Aud
 
     /// <summary>L, by default with the paper's weights λ.</summary>
     public Tensor Total(double source = 1, double microphones = 1, double audio = 0.1) =>
-        (source * Source) + (microphones * Microphones) + (audio * Audio);
+        Source.Times(source).Plus(Microphones.Times(microphones)).Plus(Audio.Times(audio));
 
-    private static Tensor MeanSquare(Tensor errors) => errors.square().sum() / Math.Max(1, errors.numel());
+    private static Tensor MeanSquare(Tensor errors) => errors.numel() == 0 ? errors.sum() : errors.Squared().mean();
 }

@@ -117,7 +117,7 @@ internal sealed class Trainer<TBatch>
     {
         manual_seed(SeedOf(step)).Dispose();
         Tensor loss = Loss(batch);
-        double value = loss.ToDouble();
+        double value = loss.item<float>();
         double gradientNorm = double.IsFinite(value) ? optimiser.Descend(loss, step) : double.NaN;
         return double.IsFinite(gradientNorm) ? (value, gradientNorm) : throw new InputException(
             $"Training stopped at step {step + 1} of {Schedule.Steps}: the {(double.IsFinite(value) ? "gradient" : "loss")} "

@@ -64,7 +64,9 @@ public sealed class TrainerTests : TorchTest
         File.Delete(folder["checkpoint"]);
 
         Assert.Equal(17, steps[0]);
-        Assert.Equal(LineFit(folder.Path, Short).Run(null, Token)["error"], resumed["error"], 1e-2);
+
+        // Not the validation's error: the bias before the norm has only rounding for a gradient, and wanders with the processor.
+        Assert.Equal(LineFit(folder.Path, Short).Run(null, Token)["loss"], resumed["loss"], 1e-3);
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using TorchSharp;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
@@ -6,6 +5,7 @@ using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.General.Training;
 
@@ -80,12 +80,12 @@ internal sealed class OnsetTask(OnsetNetwork network)
     {
         Tensor predicted = LogProbabilities(batch, device).cpu();
         Tensor atBest = batch.Target.gather(1, predicted.argmax(1, keepdim: true));
-        Tensor hitRate = (atBest > 0.005).sum() / batch.Target.sum().clamp_min(1);
-        return [("loss", CrossEntropy(predicted, batch.Target).ToDouble()), ("hit_rate", hitRate.ToDouble())];
+        Tensor hitRate = atBest.gt(Kept(0.005)).sum() / batch.Target.sum().clamp_min(One);
+        return [("loss", CrossEntropy(predicted, batch.Target).item<float>()), ("hit_rate", hitRate.item<float>())];
     }
 
     private static Tensor CrossEntropy(Tensor logProbabilities, Tensor target) =>
-        -(logProbabilities * target).sum() / target.sum().clamp_min(1);
+        -(logProbabilities * target).sum() / target.sum().clamp_min(One);
 
     /// <summary>Delays come from the stated positions, so the network learns how far a tape measure is to be trusted.</summary>
     private static void Label(Point3 first, Point3? second, Point3[] sources, Span<float> target, Span<float> impossible)
@@ -113,6 +113,6 @@ internal sealed class OnsetTask(OnsetNetwork network)
     {
         Tensor signals = OnsetGraph.Resynthesise(network.Weigh(batch.Features.to(device)), batch.Phases.to(device));
         Tensor correlations = OnsetGraph.Correlate(signals.unflatten(0, -1, Channels), Firsts, Seconds, MaxLag);
-        return (network.FilterLags(correlations) + batch.Impossible.to(device)).log_softmax(1);
+        return network.FilterLags(correlations).Plus(batch.Impossible.to(device)).log_softmax(1);
     }
 }

@@ -3,6 +3,7 @@ using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 using Tensor = TorchSharp.torch.Tensor;
 
 namespace Wav2Pos.Neural.General.Training;
@@ -47,7 +48,7 @@ internal sealed class ProposalTask(GeneralNetwork network)
     public Tensor Loss(ProposalBatch batch, Device device)
     {
         (Tensor odds, Tensor position) = Losses(batch, device);
-        return odds + (PositionWeight * position);
+        return odds.Plus(position.Times(PositionWeight));
     }
 
     public (string, double)[] Measure(ProposalBatch batch, Device device)
@@ -61,15 +62,15 @@ internal sealed class ProposalTask(GeneralNetwork network)
     {
         Tensor turn = batch.Turn.to(device), labels = batch.Labels.to(device), isRight = labels.select(1, 0);
         Tensor verdicts = network.Judge(batch.Features.to(device), batch.Group.Rows, batch.Group.Pairs, turn);
-        Tensor offset = verdicts.narrow(1, 0, 3).matmul(turn.t()) * Verdict.OffsetMetres;
+        Tensor offset = verdicts.narrow(1, 0, 3).matmul(turn.t()).Times(Verdict.OffsetMetres);
         Tensor error = offset - labels.narrow(1, 1, 3); // [proposal, 3]
         Tensor precision = labels.narrow(1, 4, 9).reshape(-1, 3, 3);
-        Tensor distance = ((precision * error.unsqueeze(1) * error.unsqueeze(2)).sum([1, 2]).relu() + 0.01).sqrt();
+        Tensor distance = (precision * error.unsqueeze(1) * error.unsqueeze(2)).sum([1, 2]).relu().Plus(0.01).sqrt();
 
         // With the factor 2, the spread is the standard deviation along each of the three axes.
-        Tensor logSpread = verdicts.select(1, Verdict.LogSpread).clamp(-3, 4);
+        Tensor logSpread = verdicts.select(1, Verdict.LogSpread).clamp(Kept(-3), Kept(4));
         return (
             nn.functional.binary_cross_entropy_with_logits(verdicts.select(1, Verdict.LogOdds), isRight),
-            (isRight * ((2 * distance * (-logSpread).exp()) + (3 * logSpread))).mean());
+            (isRight * (distance.Times(2) * (-logSpread).exp()).Plus(logSpread.Times(3))).mean());
     }
 }

@@ -77,9 +77,9 @@ public sealed record NgccTraining(TrainingData Data)
             batch => nn.functional.cross_entropy(Logits(batch.Audio), batch.Lags.to(stage.Device)),
             () => Stage.Mean(HeldOut(), batch =>
             {
-                Tensor logits = Logits(batch.Audio).cpu(), hits = (logits.argmax(1) - batch.Lags).abs().le(1);
-                double loss = nn.functional.cross_entropy(logits, batch.Lags).ToDouble();
-                return [("loss", loss), ("hit_rate", hits.sum().ToDouble() / BatchSize)];
+                Tensor logits = Logits(batch.Audio).cpu(), hits = (logits.argmax(1) - batch.Lags).abs().le(KeptScalars.One);
+                double loss = nn.functional.cross_entropy(logits, batch.Lags).item<float>();
+                return [("loss", loss), ("hit_rate", (double)hits.sum().item<long>() / BatchSize)];
             }));
         return network.cpu();
     }

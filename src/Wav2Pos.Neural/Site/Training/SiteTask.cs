@@ -4,6 +4,7 @@ using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
 using Wav2Pos.Search;
 using static TorchSharp.torch;
+using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Site.Training;
 
@@ -53,12 +54,14 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         Point3 scale = model.Normalisation.Deviation;
         Tensor errors = (output.Source.narrow(1, 0, 3) - batch.Input.Positions.select(1, 0))
             * tensor([(float)scale.X, (float)scale.Y, (float)scale.Z], device: output.Source.device); // [B, 3], in metres
-        Tensor squared = errors.square().sum(1);
+        Tensor squared = errors.Squared().sum(1);
         Tensor loss = recipe.AsInThePaper
             ? squares.Total()
-            : (squared + (SoftMetres * SoftMetres)).sqrt().mean() + squares.Total(source: 0, microphones: 0.02, audio: 0.1);
-        return output.Source.size(1) == 3 ? loss : loss + (0.05 * nn.functional.binary_cross_entropy_with_logits(
-            output.Source.select(1, 3), squared.lt(Odds.HitMetres * Odds.HitMetres).to_type(ScalarType.Float32)));
+            : squared.Plus(SoftMetres * SoftMetres).sqrt().mean().Plus(squares.Total(source: 0, microphones: 0.02, audio: 0.1));
+        Tensor hits = squared.lt(Kept(Odds.HitMetres * Odds.HitMetres)).to_type(ScalarType.Float32);
+        return output.Source.size(1) == 3
+            ? loss
+            : loss.Plus(nn.functional.binary_cross_entropy_with_logits(output.Source.select(1, 3), hits).Times(0.05));
     }
 
     /// <summary>
