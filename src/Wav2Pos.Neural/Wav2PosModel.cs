@@ -1,22 +1,20 @@
 using Wav2Pos.Delays;
+using Wav2Pos.Delays.Onsets;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Baselines;
 using Wav2Pos.Neural.Delays;
-using Wav2Pos.Neural.General;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Site;
 
 namespace Wav2Pos.Neural;
 
 /// <summary>
-/// Trained networks, embedded or from files. Each is checked at once, and loads libtorch only when it first meets audio.
+/// Trained networks, embedded or from files. Each is checked at once. Those that need libtorch load it on meeting audio.
 /// </summary>
 public static class Wav2PosModel
 {
-    private const string GeneralName = "general";
-
     /// <summary>The embedded model for any room and any array.</summary>
-    public static LocationMethod General() => Load(GeneralName);
+    public static LocationMethod General() => LocationMethod.General();
 
     /// <summary>A model that finds positions.</summary>
     /// <param name="nameOrPath">"general", "luvira" for the site model of that array, or a file from training or import.</param>
@@ -24,9 +22,9 @@ public static class Wav2PosModel
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public static LocationMethod Load(string nameOrPath, DelayModel? delays = null)
     {
-        ModelFile file = Open(nameOrPath, [GeneralNetwork.Kind, SiteNetwork.Kind, .. BaselineNetwork.Kinds]);
+        ModelFile file = Open(nameOrPath, [GeneralArchitecture.Kind, SiteNetwork.Kind, .. BaselineNetwork.Kinds]);
         return file.Kind == SiteNetwork.Kind ? SiteMethod.From(file, delays)
-            : file.Kind == GeneralNetwork.Kind ? new GeneralMethod(Defer(file), delays)
+            : file.Kind == GeneralArchitecture.Kind ? LocationMethod.Of(GeneralModel.From(file), delays)
             : new BaselineMethod(file, delays);
     }
 
@@ -40,26 +38,18 @@ public static class Wav2PosModel
             return DelayModel.GccPhat;
         }
 
-        ModelFile file = Open(nameOrPath == "onset" ? GeneralName : nameOrPath, GeneralNetwork.Kind, NgccPhat.Kind);
+        ModelFile file = Open(
+            nameOrPath == "onset" ? GeneralModel.EmbeddedName : nameOrPath, GeneralArchitecture.Kind, NgccPhat.Kind);
         if (file.Kind == NgccPhat.Kind)
         {
             var ngcc = new Lazy<NgccPhat>(() => NgccPhat.From(file));
             return new NgccModel(() => ngcc.Value);
         }
 
-        Lazy<GeneralNetwork> network = Defer(file);
-        return new OnsetModel(() => network.Value.Onset);
+        return OnsetModel.Of(GeneralModel.From(file));
     }
 
     /// <summary>The embedded model of that name, or else the file.</summary>
-    internal static ModelFile Open(string nameOrPath, params string[] kinds)
-    {
-        using Stream? embedded =
-            nameOrPath.Length > 0 ? typeof(Wav2PosModel).Assembly.GetManifestResourceStream(nameOrPath) : null;
-        return embedded is null
-            ? ModelFile.Load(nameOrPath, kinds)
-            : ModelFile.Load(embedded, $"the embedded model '{nameOrPath}'", kinds);
-    }
-
-    private static Lazy<GeneralNetwork> Defer(ModelFile file) => new(() => GeneralNetwork.From(file));
+    internal static ModelFile Open(string nameOrPath, params string[] kinds) => ModelFile.Open(
+        nameOrPath, (nameOrPath == GeneralModel.EmbeddedName ? typeof(GeneralModel) : typeof(Wav2PosModel)).Assembly, kinds);
 }

@@ -13,6 +13,12 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
 {
     private readonly LocatorOptions options = options ?? new LocatorOptions();
 
+    /// <summary>With the default method, <see cref="LocationMethod.General"/>, and default options.</summary>
+    public Locator(MicrophoneArray microphones)
+        : this(microphones, LocationMethod.General())
+    {
+    }
+
     /// <summary>The track of a WAV or FLAC file, or of a folder with a file per microphone.</summary>
     /// <exception cref="InputException">The audio cannot be read, or does not fit the microphones.</exception>
     public IReadOnlyList<TrackPoint> Locate(string path)

@@ -1,5 +1,6 @@
 using Wav2Pos.Audio;
 using Wav2Pos.Evaluation;
+using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 using Wav2Pos.Simulation;
 
@@ -31,6 +32,22 @@ internal static class Scenes
         options ??= new LocatorOptions();
         var locator = new Locator(scene.Microphones, method, options with { Bounds = options.Bounds ?? scene.Room });
         return [.. locator.Locate(recording)];
+    }
+
+    /// <summary>A frame of the scene's first channels, with the usual window.</summary>
+    public static FrameSpectra Analysed(this Scene scene, int channels, int index)
+    {
+        const int Window = 2 * Frame.Length;
+        var frame = new Frame(channels, Window) { Index = index };
+        var spectra = new FrameSpectra(channels, Window);
+        for (int channel = 0; channel < channels; channel++)
+        {
+            float[] samples = scene.Audio.ElementAtOrDefault(channel) ?? scene.SourceAudio!;
+            samples.AsSpan((index - 1) * Frame.Hop, Window).CopyTo(frame.Samples[channel]);
+        }
+
+        new FrameAnalyser(Math.Min(channels, scene.Audio.Length), Window).Analyse(frame, spectra);
+        return spectra;
     }
 
     public static double MeanError(this Scene scene, IEnumerable<TrackPoint> track) =>

@@ -1,7 +1,6 @@
 using Wav2Pos.Delays;
 using Wav2Pos.Evaluation;
-using Wav2Pos.Frames;
-using Wav2Pos.Neural.General;
+using Wav2Pos.Methods;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Benchmarks.Accuracy;
@@ -63,39 +62,15 @@ internal static class Ablation
 
     private static Trial[] TryAll(Study study, Scene scene)
     {
-        var onset = new Remembered(study.Model.Delays!);
+        DelayModel onset = study.Model.Delays!;
         LocationMethod ablated = study.Ablated ?? throw new InputException("The ablation needs --ablated.");
         LocationMethod[] methods =
         [
             LocationMethod.SrpPhat(),
             LocationMethod.SrpPhat(onset),
-            ((GeneralMethod)ablated).With(onset),
-            ((GeneralMethod)study.Model).With(onset),
+            ((SteeredResponse)ablated).With(onset),
+            study.Model,
         ];
         return [.. methods.Select(method => Trial.Of(scene, method))];
-    }
-
-    /// <summary>Scores one scene's frames once for all the methods that share them.</summary>
-    private sealed class Remembered(DelayModel model) : DelayModel, IDelayScorer
-    {
-        private readonly Dictionary<(long Index, bool MayShareWork), float[]> scores = [];
-        private IDelayScorer? scorer;
-
-        public void Score(IReadOnlyList<Frame> frames)
-        {
-            scorer!.Score([.. frames.Where(frame => !scores.ContainsKey(Key(frame)))]);
-            foreach (Frame frame in frames.Where(frame => !scores.TryAdd(Key(frame), [.. frame.Scores.Values])))
-            {
-                scores[Key(frame)].CopyTo(frame.Scores.Values, 0);
-            }
-        }
-
-        internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength)
-        {
-            scorer ??= model.CreateScorer(layout, channelCount, windowLength);
-            return this;
-        }
-
-        private static (long, bool) Key(Frame frame) => (frame.Index, frame.MayShareWork);
     }
 }

@@ -1,6 +1,6 @@
 using Wav2Pos.Evaluation;
-using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 using Wav2Pos.Search;
 using Wav2Pos.Simulation;
 using Wav2Pos.Tracking;
@@ -17,7 +17,7 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
         TrackScore[] Pass(TrackingMode mode, params ITrackBuilder[] builders)
         {
             (ITrackBuilder Builder, List<TrackPoint> Rows)[] tracks = [.. builders.Select(one => (one, new List<TrackPoint>()))];
-            void AddToAll(Frame frame) => Array.ForEach(tracks, track => track.Builder.Add(frame, track.Rows));
+            void AddToAll(Observation frame) => Array.ForEach(tracks, track => track.Builder.Add(frame, track.Rows));
             using var pipeline = new FramePipeline(rig, method, options with { Mode = mode }, AddToAll);
             pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);
             pipeline.Finish();

@@ -2,9 +2,11 @@ using BenchmarkDotNet.Attributes;
 using Wav2Pos.Delays;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
+using Wav2Pos.General;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
+using Wav2Pos.Models;
 using Wav2Pos.Neural;
-using Wav2Pos.Neural.General;
 using Wav2Pos.Neural.General.Training;
 using Wav2Pos.Search;
 using Wav2Pos.Simulation;
@@ -27,12 +29,12 @@ public class StageBenchmarks
     private readonly ShoeboxRoom room = ShoeboxRoom.FromT60(Box.Room(7, 8, 2.5), 0.4);
     private readonly Fft fft = new(4096);
     private readonly AlignedFloats re = new(4096), im = new(4096);
-    private readonly List<Proposal> found = [];
     private readonly List<TrackPoint> rows = [];
     private readonly Frame[] frames;
-    private readonly Frame[][] batches;
+    private readonly FrameSpectra[] spectra;
+    private readonly DelayScores[] scores;
+    private readonly List<Proposal>[] proposals;
     private readonly FrameAnalyser analyser;
-    private readonly SharedSoundTest sharedSound;
     private readonly IDelayScorer onset, gccPhat;
     private readonly PeakSearch search;
     private readonly ProposalJudge judge;
@@ -43,62 +45,68 @@ public class StageBenchmarks
     public StageBenchmarks()
     {
         var rig = new Rig(scene.Microphones, new LocatorOptions { Bounds = scene.Room });
-        var network = GeneralNetwork.From(Wav2PosModel.Open("general", GeneralNetwork.Kind));
-        frames = [.. Enumerable.Range(0, Frames).Select(index => new Frame(rig) { Index = index, MayShareWork = true })];
-        batches = [.. frames.Chunk(FramePipeline.BatchSize)];
-        (analyser, sharedSound) = (new(rig.ChannelCount, rig.WindowLength), new(rig.ChannelCount, rig.WindowLength));
+        frames = [.. Enumerable.Range(0, Frames).Select(index => new Frame(rig.ChannelCount, rig.WindowLength) { Index = index })];
+        spectra = [.. frames.Select(_ => new FrameSpectra(rig.ChannelCount, rig.WindowLength))];
+        scores = [.. frames.Select(_ => new DelayScores(rig.Layout))];
+        proposals = [.. frames.Select(_ => new List<Proposal>())];
+        analyser = new(rig.ChannelCount, rig.WindowLength);
         onset = Wav2PosModel.LoadDelays("onset").CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
         gccPhat = DelayModel.GccPhat.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
-        (search, judge, tracker) = (new(rig), new(rig, sources: 1, network), new(rig, sources: 1, Tracker.OfflineLag));
+        (search, judge, tracker) = (new(rig), new(GeneralModel.Load(null), rig, sources: 1), new(rig, sources: 1, Tracker.OfflineLag));
         foreach ((int index, Frame frame) in frames.Index())
         {
             scene.Cut(rig.Channels, rig.WindowLength + (index * Frame.Hop), frame);
-            analyser.Analyse(frame);
         }
 
-        onset.Score(frames);
-        Array.ForEach(frames, frame => search.Find(frame.Scores, 1, frame.Proposals));
-        judge.Judge(frames);
+        Analyse();
+        Onset();
+        Search();
+        Judge();
         (signals, channels, kernel) = (randn(FftBatch, 4096), randn(1, 128, 2048 + 8), randn(128, 128, 9));
     }
 
     [Benchmark(Description = "Spectra and the test for sound", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
     public void Analyse()
     {
-        foreach (Frame frame in frames)
+        for (int n = 0; n < Frames; n++)
         {
-            analyser.Analyse(frame);
-            frame.HasSharedSound = sharedSound.Passes(frame);
+            analyser.Analyse(frames[n], spectra[n]);
         }
     }
 
     [Benchmark(Description = "Whitening, onset network, correlation", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Onset() => Array.ForEach(batches, onset.Score);
+    public void Onset() => onset.Score(spectra, scores);
 
     [Benchmark(Description = "Search", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
     public void Search()
     {
-        foreach (Frame frame in frames)
+        for (int n = 0; n < Frames; n++)
         {
-            search.Find(frame.Scores, 1, found);
+            search.Find(scores[n], 1, proposals[n]);
         }
     }
 
     [Benchmark(Description = "wav2pos", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Judge() => Array.ForEach(batches, judge.Judge);
+    public void Judge()
+    {
+        for (int n = 0; n < Frames; n++)
+        {
+            judge.Judge(spectra[n], scores[n], proposals[n]);
+        }
+    }
 
     [Benchmark(Description = "Tracker", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
     public void Track()
     {
         rows.Clear();
-        foreach (Frame frame in frames)
+        foreach (List<Proposal> found in proposals)
         {
-            tracker.Add(trackedFrames++, frame.Proposals, rows);
+            tracker.Add(trackedFrames++, found, rows);
         }
     }
 
     [Benchmark(Description = "GCC-PHAT, in place of the onset network", OperationsPerInvoke = Frames)]
-    public void GccPhat() => gccPhat.Score(frames);
+    public void GccPhat() => gccPhat.Score(spectra, scores);
 
     [Benchmark(Description = "Our FFT of 4096, which takes two real signals")]
     public void OwnFft() => fft.Forward(re.Span, im.Span);

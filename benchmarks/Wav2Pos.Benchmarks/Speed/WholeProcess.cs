@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Wav2Pos.Files;
 using Wav2Pos.Frames;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Simulation;
 

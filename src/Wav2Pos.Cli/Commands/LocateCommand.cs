@@ -71,11 +71,6 @@ internal sealed class LocateCommand
         using Recording? emitted = emittedPath is null ? null : Recording.Open(emittedPath, new() { Warn = Messages.Warn });
         LocatorOptions options = take.Options with { Mode = mode, Sources = parsed.GetValue(sources) ?? 1 };
         options = options with { Threads = parsed.GetValue(threads) ?? options.Threads };
-        if (options.Threads > 1)
-        {
-            Rehearsal.Start();
-        }
-
         LocationMethod chosen = method.Read(parsed);
         PendingReport? page = report.Start(parsed, take, options);
         string? emittedFile = emitted is { IsLive: false } ? emittedPath : null;

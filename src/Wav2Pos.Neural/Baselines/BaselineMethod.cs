@@ -1,10 +1,12 @@
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Methods;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
+using Wav2Pos.Search;
 
 namespace Wav2Pos.Neural.Baselines;
 
@@ -61,7 +63,7 @@ internal sealed class BaselineMethod : LocationMethod
         return rig;
     }
 
-    internal override IFrameEstimator CreateEstimator(Rig rig, int sources) =>
+    internal override IFrameEstimator CreateEstimator(Rig rig, LocatorOptions options) =>
         new Estimator(rig, new SiteSetup(rig, file), model.Value, fixedCount ?? rig.Positions.Length);
 
     private sealed class Estimator(Rig rig, SiteSetup setup, BaselineModel model, int count) : IFrameEstimator
@@ -70,15 +72,16 @@ internal sealed class BaselineMethod : LocationMethod
         private readonly int[] rows =
             [.. Enumerable.Range(1, count).OrderBy(row => row <= rig.Positions.Length ? rig.Channels[row - 1] : int.MaxValue)];
 
-        public void Estimate(IReadOnlyList<Frame> frames)
+        public void Estimate(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<FrameEstimate> estimates)
         {
             TorchRuntime.UseThreads(1);
-            Frame[] heard = [.. frames.Where(frame => frame.HasSharedSound)];
-            Point3[] sources = model.Predict(
-                [.. heard.Select(frame => (new Example(setup.ClipOf(frame.Samples), rig.WindowLength / 2, default), rows))]);
-            foreach ((Frame frame, Point3 source) in heard.Zip(sources))
+            (FrameSpectra Spectra, FrameEstimate Estimate)[] heard =
+                [.. frames.ToArray().Zip(estimates.ToArray()).Where(item => item.First.HasSharedSound)];
+            Example ExampleOf(Frame frame) => new(setup.ClipOf(frame.Samples), rig.WindowLength / 2, default);
+            Point3[] sources = model.Predict([.. heard.Select(item => (ExampleOf(item.Spectra.Frame), rows))]);
+            foreach (((_, FrameEstimate estimate), Point3 source) in heard.Zip(sources))
             {
-                frame.Proposals.Add(setup.ProposalOf(source, model.Notes.HitRate ?? 0.5));
+                estimate.Proposals.Add(setup.ProposalOf(source, model.Notes.HitRate ?? 0.5));
             }
         }
     }

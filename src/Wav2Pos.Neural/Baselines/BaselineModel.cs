@@ -1,6 +1,6 @@
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
 using static TorchSharp.torch;

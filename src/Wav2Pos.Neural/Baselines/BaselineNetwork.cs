@@ -1,3 +1,4 @@
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;

@@ -1,5 +1,6 @@
 using TorchSharp.Modules;
 using Wav2Pos.Frames;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;

@@ -1,5 +1,6 @@
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
@@ -22,31 +23,32 @@ internal sealed class NgccModel(Func<NgccPhat> network) : DelayModel
         /// <summary>The frame alone, as in training, unless the delays have made the window grow.</summary>
         private readonly int length = windowLength / 2;
 
-        public void Score(IReadOnlyList<Frame> frames)
+        public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
         {
             TorchRuntime.UseThreads(1);
             using var inference = inference_mode();
-            foreach (Frame frame in frames)
+            for (int place = 0; place < frames.Length; place++)
             {
+                FrameSpectra frame = frames[place];
                 using var scope = NewDisposeScope();
                 Tensor audio = empty(1, channelCount, length);
                 for (int channel = 0; channel < channelCount; channel++)
                 {
-                    frame.Samples[channel].AsSpan(length / 2, length).CopyTo(audio.Floats()[(channel * length)..]);
+                    frame.Frame.Samples[channel].AsSpan(length / 2, length).CopyTo(audio.Floats()[(channel * length)..]);
                 }
 
                 ReadOnlySpan<float> logits = network.Forward(audio.Standardised(), pairs, maxLag).contiguous().Floats();
                 foreach ((int index, ChannelPair pair) in layout.Pairs.Index())
                 {
                     logits.Slice((index * ((2 * maxLag) + 1)) + maxLag + pair.MinLag, pair.LagCount)
-                        .CopyTo(frame.Scores.Row(index));
+                        .CopyTo(scores[place].Row(index));
                     if (frame.Levels[pair.First] == 0 || frame.Levels[pair.Second] == 0)
                     {
-                        frame.Scores.Row(index).Clear();
+                        scores[place].Row(index).Clear();
                     }
                 }
 
-                frame.Scores.Centre();
+                scores[place].Centre();
             }
         }
     }

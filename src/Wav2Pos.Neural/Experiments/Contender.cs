@@ -1,6 +1,7 @@
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 using Wav2Pos.Neural.Baselines;
 using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Search;
@@ -86,15 +87,15 @@ internal sealed record Contender(string Name, string Key, Func<Workshop, Locatio
     {
         internal override DelayModel? Delays => null;
 
-        internal override IFrameEstimator CreateEstimator(Rig rig, int sources) => new Estimator(rig.ToLocal(position));
+        internal override IFrameEstimator CreateEstimator(Rig rig, LocatorOptions options) => new Estimator(rig.ToLocal(position));
 
         private sealed class Estimator(Point3 position) : IFrameEstimator
         {
-            public void Estimate(IReadOnlyList<Frame> frames)
+            public void Estimate(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<FrameEstimate> estimates)
             {
-                foreach (Frame frame in frames)
+                foreach (FrameEstimate estimate in estimates)
                 {
-                    frame.Proposals.Add(new Proposal(position, Matrix3.Diagonal(1), Strength: 0));
+                    estimate.Proposals.Add(new Proposal(position, Matrix3.Diagonal(1), Strength: 0));
                 }
             }
         }

@@ -1,4 +1,5 @@
-using Wav2Pos.Neural.Delays;
+using Wav2Pos.General;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;
@@ -8,14 +9,8 @@ namespace Wav2Pos.Neural.General;
 /// <summary>The two networks of a general model, which one file holds.</summary>
 internal sealed class GeneralNetwork : Network
 {
-    public const string Kind = "general";
-
-    /// <summary>Swapping a pair's microphones reverses its window of scores, and leaves the rest.</summary>
     private static readonly long[] Swapped =
-    [
-        .. Enumerable.Range(0, ProposalFeatures.DelayLength)
-            .Select(place => place < ProposalFeatures.Window ? ProposalFeatures.Window - 1L - place : place),
-    ];
+        [.. Enumerable.Range(0, ProposalFeatures.DelayLength).Select(place => (long)ProposalFeatures.PlaceWhenSwapped(place))];
 
     private readonly OnsetNetwork onset;
     private readonly Wav2PosNetwork wav2pos;
@@ -36,11 +31,12 @@ internal sealed class GeneralNetwork : Network
     public Wav2PosNetwork Wav2Pos => wav2pos;
 
     public static GeneralNetwork From(ModelFile file) =>
-        file.Build(NetworkJson.Default.GeneralArchitecture, architecture => new GeneralNetwork(architecture));
+        file.Build(GeneralJson.Default.GeneralArchitecture, architecture => new GeneralNetwork(architecture));
 
-    public ModelFile ToFile() => ModelFile.Of(Kind, Architecture, NetworkJson.Default.GeneralArchitecture, this);
+    public ModelFile ToFile() =>
+        ModelFile.Of(GeneralArchitecture.Kind, Architecture, GeneralJson.Default.GeneralArchitecture, this);
 
-    /// <summary>From [proposal, <see cref="ProposalFeatures.Length"/>] to [proposal, <see cref="Verdict.Outputs"/>].</summary>
+    /// <summary>From [proposal, <see cref="ProposalFeatures.Length"/>] to [proposal, <see cref="GeneralArchitecture.Outputs"/>].</summary>
     /// <param name="features">Of proposals that all have these rows and pairs.</param>
     /// <param name="rows">The source and the microphones.</param>
     /// <param name="pairs">Each pair once. The network gets both orders.</param>

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
+using Wav2Pos.Kernels;
 using Wav2Pos.Neural.Networks;
 
 namespace Wav2Pos.Neural.Kernels;

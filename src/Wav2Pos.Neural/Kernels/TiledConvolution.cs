@@ -1,4 +1,5 @@
 using Wav2Pos.Dsp;
+using Wav2Pos.Kernels;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
@@ -46,7 +47,7 @@ internal sealed unsafe class TiledConvolution
 
         Tensor blocks = nn.functional.pad(weights, [0, 0, 0, 0, 0, outputs - inputs]).unflatten(0, -1, Columns);
         mixers = AlignedFloats.Of(fromTaps.narrow(1, 0, Taps).matmul(blocks.permute(3, 0, 2, 1).flatten(1)).Floats());
-        this.bias = LinearKernel.Padded(bias);
+        this.bias = bias.PaddedToTiles();
     }
 
     public int Taps { get; }

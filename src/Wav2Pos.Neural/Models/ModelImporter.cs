@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Files;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models.PyTorch;
 using Wav2Pos.Neural.Networks;
 using static System.FormattableString;
@@ -111,7 +112,7 @@ public static class ModelImporter
     private static T Build<T>(IArchitecture config, Dictionary<string, StoredTensor> tensors, Func<T> create)
         where T : Network
     {
-        if (Weights.FindFault(config, tensors) is { } fault)
+        if (ModelFile.FindFault(config, tensors) is { } fault)
         {
             throw new InvalidDataException(fault);
         }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Neural.Networks;
 
@@ -14,5 +15,4 @@ namespace Wav2Pos.Neural.Networks;
 [JsonSerializable(typeof(SiteConfig))]
 [JsonSerializable(typeof(Baselines.DualInputConfig))]
 [JsonSerializable(typeof(Baselines.PairGraphConfig))]
-[JsonSerializable(typeof(General.GeneralArchitecture))]
 internal sealed partial class NetworkJson : JsonSerializerContext;

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using TorchSharp;
 using TorchSharp.Modules;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Kernels;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Runtime;
@@ -137,7 +138,7 @@ internal sealed class NgccPhat : Network
             Config.Channels,
             [.. backbone.Select(layer => layer.Freeze())],
             [.. head.Select(layer => layer.Freeze())],
-            LinearKernel.Padded(logits.weight[0].t()),
+            logits.weight[0].t().PaddedToTiles(),
             logits.bias!.item<float>());
     }
 

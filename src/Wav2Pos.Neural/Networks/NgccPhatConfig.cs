@@ -1,4 +1,4 @@
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Neural.Networks;
 

@@ -1,3 +1,4 @@
+using Wav2Pos.Models;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;

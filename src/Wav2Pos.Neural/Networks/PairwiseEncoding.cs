@@ -1,3 +1,4 @@
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 

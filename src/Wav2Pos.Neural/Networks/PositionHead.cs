@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Models;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;

@@ -1,4 +1,4 @@
-using Wav2Pos.Neural.Delays;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using static TorchSharp.torch;
 

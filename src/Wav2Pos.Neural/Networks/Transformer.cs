@@ -1,4 +1,5 @@
 using TorchSharp.Modules;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 

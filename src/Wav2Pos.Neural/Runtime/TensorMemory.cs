@@ -1,4 +1,6 @@
 using System.Runtime.InteropServices;
+using Wav2Pos.Dsp;
+using Wav2Pos.Kernels;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Runtime;
@@ -7,4 +9,13 @@ internal static class TensorMemory
 {
     /// <summary>The memory of a contiguous float tensor on the CPU, without a copy. Valid until the tensor is disposed.</summary>
     public static Span<float> Floats(this Tensor tensor) => MemoryMarshal.Cast<byte, float>(tensor.bytes);
+
+    /// <summary>A copy for the kernels, whose last axis is padded with zeros to whole tiles.</summary>
+    public static AlignedFloats PaddedToTiles(this Tensor values)
+    {
+        using var scope = NewDisposeScope();
+        int columns = (int)values.size(-1);
+        Tensor padded = nn.functional.pad(values.detach(), (0, MatrixProduct.PadColumns(columns) - columns));
+        return AlignedFloats.Of(padded.contiguous().Floats());
+    }
 }

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using Wav2Pos.Audio;
 using Wav2Pos.Dsp;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;

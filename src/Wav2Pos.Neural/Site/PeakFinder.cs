@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Neural.Site;
 
@@ -42,14 +43,15 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
 
     public Example Attach(Example example)
     {
-        (Frame frame, FrameAnalyser analyser, IDelayScorer scorer, int[] rows) = WorkspaceFor(example.Clip);
+        (Frame frame, FrameSpectra spectra, DelayScores scores, FrameAnalyser analyser, IDelayScorer scorer, int[] rows) =
+            WorkspaceFor(example.Clip);
         for (int channel = 0; channel < rows.Length; channel++)
         {
             example.Cut(rows[channel], frame.Samples[channel]);
         }
 
-        analyser.Analyse(frame);
-        scorer.Score([frame]);
+        analyser.Analyse(frame, spectra);
+        scorer.Score([spectra], [scores]);
         List<int> starts = [0];
         List<DelayPeaks.Peak> peaks = [];
         int scored = 0;
@@ -57,7 +59,7 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         {
             if (second > 0 || example.Clip.HasSourceAudio)
             {
-                Collect(frame.Scores.Row(scored++), peaks);
+                Collect(scores.Row(scored++), peaks);
             }
 
             starts.Add(peaks.Count);
@@ -106,7 +108,9 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
             var layout = new DelayLayout(PairsOf(clip).Where(pair => rows.Contains(pair.Second))
                 .Select(pair => new ChannelPair(rows.IndexOf(pair.First), rows.IndexOf(pair.Second), -maxLag, maxLag)));
             workspaces[(microphones, clip.HasSourceAudio)] = workspace = new Workspace(
-                new Frame(rows.Length, WindowLength, layout),
+                new Frame(rows.Length, WindowLength),
+                new FrameSpectra(rows.Length, WindowLength),
+                new DelayScores(layout),
                 new FrameAnalyser(microphones, WindowLength),
                 delays.CreateScorer(layout, rows.Length, WindowLength),
                 rows);
@@ -115,5 +119,6 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         return workspace;
     }
 
-    private sealed record Workspace(Frame Frame, FrameAnalyser Analyser, IDelayScorer Scorer, int[] Rows);
+    private sealed record Workspace(
+        Frame Frame, FrameSpectra Spectra, DelayScores Scores, FrameAnalyser Analyser, IDelayScorer Scorer, int[] Rows);
 }

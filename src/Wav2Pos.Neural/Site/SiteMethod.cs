@@ -2,9 +2,11 @@ using Wav2Pos.Calibration;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Methods;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
+using Wav2Pos.Search;
 
 namespace Wav2Pos.Neural.Site;
 
@@ -14,11 +16,11 @@ namespace Wav2Pos.Neural.Site;
 /// <param name="delays">In place of the model's own.</param>
 /// <param name="tally">Told what every frame says of the unmeasured microphones.</param>
 internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayModel? delays, MicrophoneTally? tally = null)
-    : LocationMethod
+    : LocationMethod, IMicrophonePlacer
 {
     internal override DelayModel? Delays => null;
 
-    internal override bool KeepsMicrophonesUnmeasured => KnowsMasks;
+    public bool KeepsMicrophonesUnmeasured => KnowsMasks;
 
     private bool KnowsMasks => SiteNotes.From(file).KnowsMasks != false;
 
@@ -47,10 +49,10 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
         return rig;
     }
 
-    internal override IFrameEstimator CreateEstimator(Rig rig, int sources) =>
+    internal override IFrameEstimator CreateEstimator(Rig rig, LocatorOptions options) =>
         new Estimator(rig, new SiteSetup(rig, file), model.Value, delays, tally);
 
-    internal override Placement?[]? PlaceMicrophones(PlacementJob job)
+    public Placement?[]? PlaceMicrophones(PlacementJob job)
     {
         if (!KnowsMasks)
         {
@@ -88,25 +90,26 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
             ? new(scores, model.Config.MaxDelay())
             : null;
 
-        public void Estimate(IReadOnlyList<Frame> frames)
+        public void Estimate(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<FrameEstimate> estimates)
         {
             TorchRuntime.UseThreads(1);
 
             // Only a model with a confidence of its own can tell noise from a source, and even it takes the start of the
             // recording for an onset that reaches all microphones at once.
             bool judgesNoise = model.Config.Autoencoder.SourceOutputs > 3;
-            (Frame Frame, Example Example, Mask Mask)[] heard =
+            (int Place, Example Example, Mask Mask)[] heard =
             [
-                .. from frame in frames
+                .. from entry in frames.ToArray().Index()
+                   let frame = entry.Item
                    let mask = setup.MaskOf(channel => frame.Levels[channel] > 0)
-                   where mask.Complete.Length > 1 && (frame.HasSharedSound || (judgesNoise && frame.Index > 0))
-                   select (frame, ExampleOf(frame), mask),
+                   where mask.Complete.Length > 1 && (frame.HasSharedSound || (judgesNoise && frame.Frame.Index > 0))
+                   select (entry.Index, ExampleOf(frame.Frame), mask),
             ];
             Prediction[] predictions = model.Predict([.. heard.Select(item => (item.Example, item.Mask))]);
-            foreach (((Frame frame, Example example, Mask mask), Prediction prediction) in heard.Zip(predictions))
+            foreach (((int place, Example example, Mask mask), Prediction prediction) in heard.Zip(predictions))
             {
-                frame.Proposals.Add(setup.ProposalOf(prediction.Source, prediction.Confidence));
-                if (frame.IsSounding)
+                estimates[place].Proposals.Add(setup.ProposalOf(prediction.Source, prediction.Confidence));
+                if (estimates[place].IsSounding(frames[place].HasSharedSound))
                 {
                     tally?.Add(example, mask, prediction);
                 }

@@ -1,7 +1,7 @@
 using Wav2Pos.Delays;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Delays;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Search;
@@ -29,7 +29,7 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
     /// The scores behind softened features, whose examples need <see cref="Example.Peaks"/>. Null for the others.
     /// </summary>
     public DelayModel? SoftenedDelays => Config is not { Autoencoder.DelayFeatures: true, LagsPerBin: not null } ? null
-        : Network.Onset is { } onset ? new OnsetModel(() => onset)
+        : Network.Onset is { } onset ? onset.ToDelayModel()
         : Network.Ngcc is { } ngcc ? new NgccModel(() => ngcc)
         : DelayModel.GccPhat;
 

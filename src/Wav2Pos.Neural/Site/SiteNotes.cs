@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Neural.Site;
 

@@ -1,5 +1,5 @@
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Search;
 using static System.FormattableString;

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using static TorchSharp.torch;
 

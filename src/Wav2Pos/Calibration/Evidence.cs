@@ -84,19 +84,19 @@ internal sealed class Evidence
             CancellationToken cancellation)
     {
         var analyser = new FrameAnalyser(channelCount, windowLength);
-        var sharedSound = new SharedSoundTest(channelCount, windowLength);
         var silence = new SilenceRule(channelCount);
-        var work = new Frame(channelCount, windowLength, Layout);
+        var work = new Frame(channelCount, windowLength);
+        var spectra = new FrameSpectra(channelCount, windowLength);
         List<ScoredFrame> audible = [], shared = [];
-        foreach (ScoredFrame frame in excerpt.SelectMany(stretch => FramesOf(stretch, model, work.Scores)))
+        foreach (ScoredFrame frame in excerpt.SelectMany(stretch => FramesOf(stretch, model, new DelayScores(Layout))))
         {
             cancellation.ThrowIfCancellationRequested();
             Cut(frame, work);
             if (!silence.IsSilent(work))
             {
-                analyser.Analyse(work);
+                analyser.Analyse(work, spectra);
                 audible.Add(frame);
-                shared.AddRange(sharedSound.Passes(work) ? [frame] : []);
+                shared.AddRange(spectra.HasSharedSound ? [frame] : []);
             }
         }
 
@@ -112,17 +112,17 @@ internal sealed class Evidence
     public ScoredFrame[] Score(ScoredFrame[] frames, DelayModel delays, Action<double> progress, CancellationToken cancellation)
     {
         var analyser = new FrameAnalyser(channelCount, windowLength);
-        var work = new Frame(channelCount, windowLength, Layout);
+        var work = new Frame(channelCount, windowLength);
+        var spectra = new FrameSpectra(channelCount, windowLength);
         var scorer = new Lazy<IDelayScorer>(() => delays.CreateScorer(Layout, channelCount, windowLength));
         return [.. frames.Select((frame, done) =>
         {
             cancellation.ThrowIfCancellationRequested();
             progress((double)done / frames.Length);
             Cut(frame, work);
-            analyser.Analyse(work);
-            scorer.Value.Score([work]);
+            analyser.Analyse(work, spectra);
             var scores = new DelayScores(Layout);
-            work.Scores.Values.CopyTo(scores.Values, 0);
+            scorer.Value.Score([spectra], [scores]);
             return frame with { Scores = scores };
         })];
     }

@@ -34,7 +34,7 @@ public sealed class MicrophoneFinder(MicrophoneArray microphones, LocationMethod
         Locator.RequireChannels(audio, microphones);
         var job = new PlacementJob(microphones, options, audio, sourceAudio, progress, cancellation);
         Placement?[] placements = Refine ? Search(job)
-            : NeedsAudio ? method.PlaceMicrophones(job) ?? Search(job)
+            : NeedsAudio ? (method as IMicrophonePlacer)?.PlaceMicrophones(job) ?? Search(job)
             : new Placement?[microphones.Count];
         MicrophoneArray Placed(bool alsoUnmeasured) => new(
             microphones.Zip(placements, (given, found) =>
@@ -44,7 +44,7 @@ public sealed class MicrophoneFinder(MicrophoneArray microphones, LocationMethod
         return new FoundMicrophones(
             Placed(alsoUnmeasured: true),
             [.. placements.Select(found => found?.UncertaintyMetres)],
-            Placed(alsoUnmeasured: !method.KeepsMicrophonesUnmeasured));
+            Placed(alsoUnmeasured: method is not IMicrophonePlacer { KeepsMicrophonesUnmeasured: true }));
     }
 
     private Placement?[] Search(PlacementJob job)

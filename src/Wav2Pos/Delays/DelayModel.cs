@@ -1,4 +1,7 @@
+using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Delays;
 
@@ -12,12 +15,17 @@ public abstract class DelayModel
     /// <summary>Generalised cross-correlation with the phase transform. It needs no network.</summary>
     public static DelayModel GccPhat { get; } = new GccPhatModel();
 
+    /// <summary>The onset network of a general model, which learnt to trust the direct sound.</summary>
+    /// <param name="modelPath">A file from training. If null, the embedded model.</param>
+    /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
+    public static DelayModel Onset(string? modelPath = null) => OnsetModel.Of(GeneralModel.Load(modelPath));
+
     internal abstract IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength);
 }
 
 /// <summary>One thread's working copy of a <see cref="DelayModel"/>.</summary>
 internal interface IDelayScorer
 {
-    /// <summary>Fills in the scores of frames that a <see cref="FrameAnalyser"/> has seen.</summary>
-    void Score(IReadOnlyList<Frame> frames);
+    /// <summary>Fills in scores for each frame. Neighbours among them may share work, and so hear beyond their windows.</summary>
+    void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores);
 }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Delays;
 

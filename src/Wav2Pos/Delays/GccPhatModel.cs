@@ -1,8 +1,8 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Delays;
 
@@ -10,40 +10,42 @@ namespace Wav2Pos.Delays;
 internal sealed class GccPhatModel : DelayModel
 {
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
-        new Scorer(layout, channelCount, windowLength);
+        new GccPhatScorer(layout, channelCount, windowLength);
+}
 
-    private sealed class Scorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
+/// <summary>One thread's working copy of <see cref="GccPhatModel"/>.</summary>
+internal sealed class GccPhatScorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
+{
+    private readonly PairCorrelator correlator = new(layout, windowLength);
+    private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
+
+    /// <summary>The phase transform of a spectrum whose signal has an RMS of 1, and so this mean power in a bin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void KeepPhase(Spectrum spectrum, float meanPower, Spectrum phase)
     {
-        private readonly PairCorrelator correlator = new(layout, windowLength);
-        private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
-
-        public void Score(IReadOnlyList<Frame> frames)
+        var floor = new Vector<float>(Whitener.PowerFloor * meanPower);
+        for (int bin = 0; bin < spectrum.Count && bin < phase.Count; bin += Lanes.Count)
         {
-            foreach (Frame frame in frames)
-            {
-                for (int channel = 0; channel < channelCount; channel++)
-                {
-                    KeepPhase(frame.Spectra[channel], phases[channel]);
-                }
+            phase[bin] = spectrum[bin].OverRootOf(spectrum[bin].Power + floor);
+        }
+    }
 
-                correlator.Correlate(phases, MathF.Sqrt(windowLength), frame.Scores.Values);
-                frame.Scores.Centre();
-                if (frame.InvertedScores is { } inverted)
-                {
-                    TensorPrimitives.Negate(frame.Scores.Values, inverted.Values);
-                }
-            }
+    public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
+    {
+        for (int place = 0; place < frames.Length; place++)
+        {
+            Score(frames[place].Spectra, scores[place]);
+        }
+    }
+
+    public void Score(Spectrum[] spectra, DelayScores scores)
+    {
+        for (int channel = 0; channel < channelCount; channel++)
+        {
+            KeepPhase(spectra[channel], windowLength, phases[channel]);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private void KeepPhase(Spectrum spectrum, Spectrum phase)
-        {
-            // The mean power of a bin is about the window's length.
-            var floor = new Vector<float>(Whitener.PowerFloor * windowLength);
-            for (int bin = 0; bin < spectrum.Count && bin < phase.Count; bin += Lanes.Count)
-            {
-                phase[bin] = spectrum[bin].OverRootOf(spectrum[bin].Power + floor);
-            }
-        }
+        correlator.Correlate(phases, MathF.Sqrt(windowLength), scores.Values);
+        scores.Centre();
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Delays;
 

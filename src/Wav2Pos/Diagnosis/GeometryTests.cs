@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Calibration;
 using Wav2Pos.Delays;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Diagnosis;
 

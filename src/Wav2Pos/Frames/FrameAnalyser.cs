@@ -3,11 +3,14 @@ using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Frames;
 
-/// <summary>Fills in a frame's levels and spectra, which every delay model starts from. One instance per thread.</summary>
+/// <summary>Turns frames into their spectra, and leaves out the channels that say nothing. One instance per thread.</summary>
 internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
 {
     /// <summary>A microphone this far under the median one (60 dB) carries only its converter's noise.</summary>
     private const float DeadRatio = 1e-3f;
+
+    /// <summary>No two microphones in a room agree to 40 dB.</summary>
+    private const float CopyCorrelation = 0.9999f;
 
     private const int FadeSamples = 384;
 
@@ -15,38 +18,50 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
     private readonly TwinFft fft = new(windowLength);
     private readonly float[] taper = Taper.Tukey(windowLength, edgeShare: 0.15);
     private readonly float[] sortedLevels = new float[microphoneCount];
+    private readonly SharedSoundTest sharedSound = new(microphoneCount, windowLength);
 
-    public void Analyse(Frame frame)
+    public void Analyse(Frame frame, FrameSpectra result)
     {
-        int channelCount = frame.Samples.Length;
-        for (int channel = 0; channel < channelCount; channel++)
+        result.Frame = frame;
+        Emphasise(frame, result);
+        result.Dead = FindDead(result.Levels);
+        result.Copied = FindCopies(result);
+        for (int channel = 0; channel < frame.Samples.Length; channel++)
         {
-            Span<float> samples = frame.Samples[channel], emphasised = frame.Emphasised[channel];
+            bool isLeftOut = result.Dead.Contains(channel) || result.Copied.Contains(channel) || result.Levels[channel] < 1e-18f;
+            result.Levels[channel] = isLeftOut ? 0 : result.Levels[channel];
+            float gain = isLeftOut ? 0 : 1 / result.Levels[channel];
+            TensorPrimitives.Multiply(result.Emphasised[channel], gain, result.Emphasised[channel]);
+        }
+
+        fft.ForwardAll(result.Emphasised, start: 0, taper, result.Spectra);
+        for (int channel = 0; channel < frame.Samples.Length; channel++)
+        {
+            // Rounding leaks a trace of its twin into an empty channel, which whitening would blow up.
+            if (result.Levels[channel] == 0)
+            {
+                result.Spectra[channel].Clear();
+            }
+        }
+
+        result.HasSharedSound = sharedSound.Passes(result);
+    }
+
+    private static bool AreAlike(ReadOnlySpan<float> one, ReadOnlySpan<float> other)
+    {
+        double norms = (double)TensorPrimitives.Norm(one) * TensorPrimitives.Norm(other);
+        return Math.Abs(TensorPrimitives.Dot(one, other)) >= CopyCorrelation * norms;
+    }
+
+    private void Emphasise(Frame frame, FrameSpectra result)
+    {
+        for (int channel = 0; channel < frame.Samples.Length; channel++)
+        {
+            Span<float> samples = frame.Samples[channel], emphasised = result.Emphasised[channel];
             emphasised[0] = 0;
             TensorPrimitives.Subtract(samples[1..], samples[..^1], emphasised[1..]);
             FadeCuts(emphasised, frame.Recorded);
-            frame.Levels[channel] = TensorPrimitives.Norm(emphasised) / MathF.Sqrt(windowLength);
-        }
-
-        frame.Levels.AsSpan(0, microphoneCount).CopyTo(sortedLevels);
-        Array.Sort(sortedLevels);
-        for (int channel = 0; channel < channelCount; channel++)
-        {
-            float least = channel < microphoneCount ? DeadRatio * sortedLevels[microphoneCount / 2] : 0;
-            bool isLive = frame.Levels[channel] > Math.Max(least, 1e-18f);
-            frame.Levels[channel] = isLive ? frame.Levels[channel] : 0;
-            float gain = isLive ? 1 / frame.Levels[channel] : 0;
-            TensorPrimitives.Multiply(frame.Emphasised[channel], gain, frame.Emphasised[channel]);
-        }
-
-        fft.ForwardAll(frame.Emphasised, start: 0, taper, frame.Spectra);
-        for (int channel = 0; channel < channelCount; channel++)
-        {
-            // Rounding leaks a trace of its twin into an empty channel, which whitening would blow up.
-            if (frame.Levels[channel] == 0)
-            {
-                frame.Spectra[channel].Clear();
-            }
+            result.Levels[channel] = TensorPrimitives.Norm(emphasised) / MathF.Sqrt(windowLength);
         }
     }
 
@@ -59,5 +74,47 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
         Span<float> tail = window.Slice(start + length - count, start + length < windowLength ? count : 0);
         TensorPrimitives.Multiply(head, fades.AsSpan(0, head.Length), head);
         TensorPrimitives.Multiply(tail, fades.AsSpan(fades.Length - tail.Length), tail);
+    }
+
+    /// <summary>The yardstick is the median of the microphones within 60 dB of the third loudest, as most may be dead.</summary>
+    private ChannelSet FindDead(float[] levels)
+    {
+        levels.AsSpan(0, microphoneCount).CopyTo(sortedLevels);
+        Array.Sort(sortedLevels);
+        float thirdLoudest = sortedLevels[Math.Max(0, microphoneCount - 3)];
+        int quietest = 0;
+        while (sortedLevels[quietest] < DeadRatio * thirdLoudest)
+        {
+            quietest++;
+        }
+
+        float least = Math.Max(DeadRatio * sortedLevels[(quietest + microphoneCount) / 2], 1e-18f);
+        ChannelSet dead = default;
+        for (int channel = 0; channel < microphoneCount; channel++)
+        {
+            dead = levels[channel] > least ? dead : dead.With(channel);
+        }
+
+        return dead;
+    }
+
+    private ChannelSet FindCopies(FrameSpectra frame)
+    {
+        // A glance at a few samples settles nearly every pair.
+        Range glance = (windowLength / 2)..((windowLength / 2) + 32);
+        ChannelSet copies = default;
+        for (int first = 0; first < microphoneCount; first++)
+        {
+            for (int second = 0; second < first && !frame.Dead.Contains(first); second++)
+            {
+                ReadOnlySpan<float> one = frame.Emphasised[first], other = frame.Emphasised[second];
+                if (!frame.Dead.Contains(second) && AreAlike(one[glance], other[glance]) && AreAlike(one, other))
+                {
+                    copies = copies.With(first).With(second);
+                }
+            }
+        }
+
+        return copies;
     }
 }

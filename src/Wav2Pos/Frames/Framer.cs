@@ -1,3 +1,5 @@
+using Wav2Pos.Dsp;
+
 namespace Wav2Pos.Frames;
 
 /// <summary>Cuts blocks of any size into overlapping windows, one per <see cref="Frame.Hop"/>.</summary>
@@ -6,7 +8,7 @@ namespace Wav2Pos.Frames;
 /// <param name="windowLength">Samples in a frame with its context.</param>
 internal sealed class Framer(IReadOnlyList<int> channels, int windowLength)
 {
-    private readonly float[][] window = [.. channels.Select(_ => new float[windowLength])];
+    private readonly float[][] window = Buffers.Of(channels.Count, windowLength);
     private int filled = (windowLength - Frame.Length) / 2;
     private long sampleCount;
     private long nextIndex;
@@ -56,7 +58,6 @@ internal sealed class Framer(IReadOnlyList<int> channels, int windowLength)
         long start = (nextIndex * Frame.Hop) - ((windowLength - Frame.Length) / 2);
         frame.Recorded = (int)Math.Max(0, -start)..(int)Math.Min(windowLength, sampleCount - start);
         frame.Index = nextIndex++;
-        frame.Proposals.Clear();
         filled -= Frame.Hop;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
     private readonly float[] ripple = new float[windowLength / 2 / BinsPerCell];
     private readonly float[] total = new float[windowLength / 2 / BinsPerCell];
 
-    public bool Passes(Frame frame)
+    public bool Passes(FrameSpectra frame)
     {
         Array.Clear(total);
         int live = 0;

@@ -1,6 +1,4 @@
 using System.Numerics;
-using Wav2Pos.Delays;
-using Wav2Pos.Frames;
 
 namespace Wav2Pos.Geometry;
 
@@ -12,7 +10,9 @@ internal sealed class Rig
 {
     public const double MaxApertureMetres = 100;
     public const double MaxSearchSideMetres = 300;
-    private const int MinWindowLength = 2 * Frame.Length;
+
+    /// <summary>256 ms: a frame, and as much again of context.</summary>
+    private const int MinWindowLength = 4096;
 
     /// <summary>The standard deviation of one microphone's range: its position's error, and the width of a peak.</summary>
     private const double RangeErrorMetres = 0.015;

@@ -1,4 +1,3 @@
-using Wav2Pos.Delays;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Multilateration;

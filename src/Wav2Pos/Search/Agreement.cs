@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Delays;
+using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Search;
@@ -9,7 +10,7 @@ namespace Wav2Pos.Search;
 /// Gives proposals their odds without a network, from how many pairs agree on them. Any three peaks cross somewhere,
 /// so a pair counts only up to a limit, however high its peak. It suits any delay model. One instance per thread.
 /// </summary>
-internal sealed class Agreement(Rig rig, int sources)
+internal sealed class Agreement(Rig rig, int sources) : IProposalJudge
 {
     /// <summary>In deviations of a pair's own scores.</summary>
     private const double MostPerPair = 3;
@@ -23,8 +24,8 @@ internal sealed class Agreement(Rig rig, int sources)
     private readonly ProposalLags lags = new(rig);
     private readonly float[] deviations = new float[rig.Layout.Pairs.Length];
 
-    /// <param name="scores">A frame's.</param>
-    /// <param name="proposals">Strongest first.</param>
+    void IProposalJudge.Judge(FrameSpectra frame, DelayScores scores, List<Proposal> proposals) => Judge(scores, proposals);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Judge(DelayScores scores, List<Proposal> proposals)
     {

@@ -10,4 +10,16 @@ namespace Wav2Pos.Search;
 internal readonly record struct Proposal(Point3 Position, Matrix3 Covariance, double Strength, double LogOdds = 0)
 {
     public double Probability => Odds.ToProbability(LogOdds);
+
+    /// <summary>The one with the best odds, of at least one.</summary>
+    public static Proposal Likeliest(List<Proposal> proposals)
+    {
+        Proposal best = proposals[0];
+        foreach (Proposal proposal in proposals)
+        {
+            best = proposal.LogOdds > best.LogOdds ? proposal : best;
+        }
+
+        return best;
+    }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Wav2Pos.Delays;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Search;

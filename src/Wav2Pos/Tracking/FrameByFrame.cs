@@ -1,5 +1,6 @@
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 using Wav2Pos.Search;
 
 namespace Wav2Pos.Tracking;
@@ -41,16 +42,16 @@ internal sealed class FrameByFrame(int sources) : ITrackBuilder
         return new TrackPoint(Frame.SecondsAt(frame), 1, median, confidence);
     }
 
-    public void Add(Frame frame, List<TrackPoint> rows)
+    public void Add(Observation frame, List<TrackPoint> rows)
     {
         if (frame.IsSounding && sources == 1)
         {
-            rows.Add(Estimate(frame.Index, frame.Proposals));
+            rows.Add(Estimate(frame.Index, frame.Estimate.Proposals));
         }
         else if (frame.IsSounding)
         {
             double seconds = Frame.SecondsAt(frame.Index);
-            rows.AddRange(frame.Proposals.OrderByDescending(proposal => proposal.LogOdds).Take(sources)
+            rows.AddRange(frame.Estimate.Proposals.OrderByDescending(proposal => proposal.LogOdds).Take(sources)
                 .Where((proposal, rank) => rank == 0 || proposal.Probability > 0.5)
                 .Select((proposal, rank) => new TrackPoint(seconds, rank + 1, proposal.Position, ChanceOfHit(proposal))));
         }

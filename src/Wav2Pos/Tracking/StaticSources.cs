@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 using Wav2Pos.Search;
 
 namespace Wav2Pos.Tracking;
@@ -13,20 +14,18 @@ namespace Wav2Pos.Tracking;
 internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITrackBuilder
 {
     private readonly DelayScores total = new(rig.Layout);
-    private readonly DelayScores invertedTotal = new(rig.Layout);
     private readonly Votes votes = new();
     private double? firstSeconds;
     private double lastSeconds;
 
-    public void Add(Frame frame, List<TrackPoint> rows)
+    public void Add(Observation frame, List<TrackPoint> rows)
     {
         if (frame.IsSounding)
         {
             lastSeconds = Frame.SecondsAt(frame.Index);
             firstSeconds ??= lastSeconds;
-            TensorPrimitives.Add(total.Values, frame.Scores.Values, total.Values);
-            TensorPrimitives.Add(invertedTotal.Values, frame.InvertedScores!.Values, invertedTotal.Values);
-            frame.Proposals.ForEach(votes.Cast);
+            TensorPrimitives.Add(total.Values, frame.Estimate.Scores.Values, total.Values);
+            frame.Estimate.Proposals.ForEach(votes.Cast);
         }
     }
 
@@ -54,14 +53,7 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
         List<Proposal> peaks = [];
         search.Find(total, sources, peaks);
 
-        // Votes choose better than the summed scores, unless they were cast with a channel inverted.
         double strengthWeight = 2;
-        if (rig.SpareRanges > 1 && Polarity.Mend(rig, total, invertedTotal, peaks) is { } mended)
-        {
-            search.Find(mended, sources, peaks);
-            strengthWeight = sources == 1 ? 20 : strengthWeight;
-        }
-
         double Merit(Proposal peak) =>
             Math.Log(votes.Near(peak.Position) + 0.05) + (strengthWeight * peak.Strength / (peaks[0].Strength + 1e-9));
         return [.. peaks.OrderByDescending(Merit)];

@@ -1,5 +1,5 @@
-using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 
 namespace Wav2Pos.Tracking;
 
@@ -28,18 +28,18 @@ internal sealed class TrackReview(Rig rig, Action<string>? warn)
         }
     }
 
-    public void See(Frame frame)
+    public void See(Observation frame)
     {
-        audibleFrames += frame.IsSilent ? 0 : 1;
+        audibleFrames += frame.Activity == Activity.Silent ? 0 : 1;
         if (frame.IsSounding)
         {
             soundingFrames++;
-            bestProbabilitySum += frame.Proposals.Max(proposal => proposal.Probability);
+            bestProbabilitySum += frame.Estimate.Proposals.Max(proposal => proposal.Probability);
         }
 
-        for (int channel = 0; channel < rig.Positions.Length && !frame.IsSilent; channel++)
+        for (int channel = 0; channel < rig.Positions.Length && frame.Activity != Activity.Silent; channel++)
         {
-            deadFrames[channel] = frame.Levels[channel] > 0 ? 0 : deadFrames[channel] + 1;
+            deadFrames[channel] = !frame.Dead.Contains(channel) ? 0 : deadFrames[channel] + 1;
             ReportIfDead(channel, DeadAfterFrames);
         }
     }

@@ -1,5 +1,6 @@
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 using Wav2Pos.Search;
 
 namespace Wav2Pos.Tracking;
@@ -33,7 +34,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
 
     private bool IsLive => lagFrames < BridgeFrames;
 
-    public void Add(Frame frame, List<TrackPoint> rows) => Add(frame.Index, frame.IsSounding ? frame.Proposals : [], rows);
+    public void Add(Observation frame, List<TrackPoint> rows) => Add(frame.Index, frame.IsSounding ? frame.Estimate.Proposals : [], rows);
 
     /// <summary>The same from a frame's proposals, of which there are none if it has no sound.</summary>
     public void Add(long frame, List<Proposal> proposals, List<TrackPoint> rows)

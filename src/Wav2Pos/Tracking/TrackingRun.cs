@@ -1,5 +1,5 @@
-using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
+using Wav2Pos.Methods;
 
 namespace Wav2Pos.Tracking;
 
@@ -25,16 +25,13 @@ internal sealed class TrackingRun : IDisposable
         review = new TrackReview(rig, options.Warn);
         review.Start();
         pipeline = new FramePipeline(rig, method, options, Consume, isLive);
-        if (isLive)
-        {
-            pipeline.WarmUp();
-        }
     }
 
     /// <summary>Takes [channel][sample] at 16 kHz, and returns the rows that it settles.</summary>
     public TrackPoint[] Write(float[][] block, int count, CancellationToken cancellation)
     {
-        pipeline.Write(block, count, cancellation);
+        cancellation.ThrowIfCancellationRequested();
+        pipeline.Write(block, count);
         return TakeRows();
     }
 
@@ -49,7 +46,7 @@ internal sealed class TrackingRun : IDisposable
 
     public void Dispose() => pipeline.Dispose();
 
-    private void Consume(Frame frame)
+    private void Consume(Observation frame)
     {
         review.See(frame);
         builder.Add(frame, rows);

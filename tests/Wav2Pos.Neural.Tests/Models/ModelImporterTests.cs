@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Models.PyTorch;
 

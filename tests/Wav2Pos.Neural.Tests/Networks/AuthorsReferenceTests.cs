@@ -1,4 +1,5 @@
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;

@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
 using TorchSharp;
+using Wav2Pos.Delays.Onsets;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Baselines;
-using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Networks;
 using static TorchSharp.torch;
 
@@ -40,7 +41,7 @@ public sealed class ConvolutionTests : TorchTest
         Assert.All(trained.Network.named_parameters(), named => Assert.True(named.parameter.grad!.isfinite().all().item<bool>()));
 
         static (nn.Module, Func<Tensor>) Onset(OnsetNetwork onset) => (onset, () => onset.FilterLags(
-            onset.Weigh(randn(4, OnsetFeatures.PerBin, 16, OnsetFeatures.Bins)).reshape(16, OnsetNetwork.Views, -1)));
+            onset.Weigh(randn(4, OnsetFeatures.PerBin, 16, OnsetFeatures.Bins)).reshape(16, OnsetArchitecture.Views, -1)));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using TorchSharp;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
 using static TorchSharp.torch;

@@ -153,7 +153,7 @@ public sealed class LuviraModelTests : TorchTest
     {
         using var audio = Recording.FromSamples(channels, Acoustics.SampleRate);
         var job = new PlacementJob(microphones, new LocatorOptions { Threads = 1 }, audio, null, null, Token);
-        return Method.Value.PlaceMicrophones(job)!;
+        return ((IMicrophonePlacer)Method.Value).PlaceMicrophones(job)!;
     }
 
     private static double MedianError(TrackPoint[] track) =>

@@ -3,6 +3,7 @@ using Wav2Pos.Audio;
 using Wav2Pos.Delays;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;

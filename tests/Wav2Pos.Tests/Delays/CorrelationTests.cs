@@ -2,6 +2,7 @@ using System.Numerics;
 using Wav2Pos.Delays;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Tests.Delays;
 
@@ -39,11 +40,11 @@ public sealed class CorrelationTests
     public void A_lag_is_positive_when_the_first_channel_hears_it_later()
     {
         float[] sound = Scenes.Noise(1, Length + 17)[0];
-        Frame frame = Analysed(sound[..Length], sound[17..]);
+        FrameSpectra frame = Analysed(sound[..Length], sound[17..]);
 
-        DelayModel.GccPhat.CreateScorer(frame.Scores.Layout, 2, Length).Score([frame]);
+        DelayScores scores = GccPhat(frame);
 
-        Assert.Equal(17, Enumerable.Range(-100, 201).MaxBy(lag => frame.Scores.At(0, lag).Value));
+        Assert.Equal(17, Enumerable.Range(-100, 201).MaxBy(lag => scores.At(0, lag).Value));
     }
 
     [Fact]
@@ -52,16 +53,16 @@ public sealed class CorrelationTests
         // A random walk, since the analyser takes differences.
         float sum = 0;
         float[] sound = [.. Scenes.Noise(1, Length + 60)[0].Select(step => sum += step)];
-        Frame frame = Analysed([.. Enumerable.Range(0, Length).Select(n => sound[n + 60] + (0.7f * sound[n]))], sound[60..]);
+        FrameSpectra frame = Analysed([.. Enumerable.Range(0, Length).Select(n => sound[n + 60] + (0.7f * sound[n]))], sound[60..]);
         float[] echoing = new float[Length], dry = new float[Length];
 
         new Whitener(Length).Whiten(frame.Spectra[0], frame.Spectra[1], echoing, dry);
-        DelayModel.GccPhat.CreateScorer(frame.Scores.Layout, 2, Length).Score([frame]);
+        DelayScores scores = GccPhat(frame);
 
         double At(int lag) => Enumerable.Range(100, Length - 200).Sum(n => echoing[n + lag] * dry[n]) / Length;
         Assert.InRange(At(0), 0.8, 1.1);
         Assert.All([At(60), At(-60)], echo => Assert.InRange(echo, -0.06, 0.06));
-        Assert.InRange(-frame.Scores.At(0, -60).Value / frame.Scores.At(0, 0).Value, 0.25, 0.5);
+        Assert.InRange(-scores.At(0, -60).Value / scores.At(0, 0).Value, 0.25, 0.5);
     }
 
     [Fact]
@@ -77,12 +78,20 @@ public sealed class CorrelationTests
         }
     }
 
-    private static Frame Analysed(float[] first, float[] second)
+    private static DelayScores GccPhat(FrameSpectra frame)
     {
-        var frame = new Frame(2, Length, new DelayLayout([new(0, 1, -100, 100)]));
+        var scores = new DelayScores(new DelayLayout([new(0, 1, -100, 100)]));
+        DelayModel.GccPhat.CreateScorer(scores.Layout, 2, Length).Score([frame], [scores]);
+        return scores;
+    }
+
+    private static FrameSpectra Analysed(float[] first, float[] second)
+    {
+        var frame = new Frame(2, Length);
+        var spectra = new FrameSpectra(2, Length);
         first.CopyTo(frame.Samples[0], 0);
         second.CopyTo(frame.Samples[1], 0);
-        new FrameAnalyser(2, Length).Analyse(frame);
-        return frame;
+        new FrameAnalyser(2, Length).Analyse(frame, spectra);
+        return spectra;
     }
 }

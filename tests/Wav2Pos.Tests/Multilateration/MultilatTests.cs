@@ -1,5 +1,4 @@
 using System.Globalization;
-using Wav2Pos.Delays;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Geometry;
 using Wav2Pos.Multilateration;

@@ -1,7 +1,8 @@
 using TorchSharp;
+using Wav2Pos.Delays;
 using Wav2Pos.Files;
-using Wav2Pos.Neural.Delays;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
+using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
 using Wav2Pos.Simulation;
 
@@ -47,7 +48,7 @@ public sealed record GeneralTraining(string SoundsFolder)
 
         OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom]);
         var rooms = new RandomRooms(RandomRooms.Balanced(SoundsFolder));
-        ModelFile? donor = OnsetFrom is null ? null : Wav2PosModel.Open(OnsetFrom, GeneralNetwork.Kind);
+        ModelFile? donor = OnsetFrom is null ? null : Wav2PosModel.Open(OnsetFrom, GeneralArchitecture.Kind);
         options ??= new TrainingOptions();
         torch.Device device = options.Start();
         using GeneralNetwork? taken = donor is null ? null : GeneralNetwork.From(donor);
@@ -93,7 +94,7 @@ public sealed record GeneralTraining(string SoundsFolder)
 
     private void TrainWav2Pos(GeneralNetwork network, RandomRooms rooms, Stage stage)
     {
-        var delays = new OnsetModel(() => network.Onset);
+        DelayModel delays = network.Onset.ToDelayModel();
         ProposalGroup[] scenes = stage.Simulate(
             ValidationRooms + Rooms, stream: 1, random => ProposalBank.FromScene(rooms, delays, random));
         ProposalGroup[] heldOut = ProposalBank.Merge(scenes[..ValidationRooms]);

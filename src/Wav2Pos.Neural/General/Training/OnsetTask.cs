@@ -1,7 +1,7 @@
-using Wav2Pos.Delays;
+using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Delays;
+using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
@@ -31,7 +31,8 @@ internal sealed class OnsetTask(OnsetNetwork network)
     private static readonly long[] Firsts = [0, 0, 0, 1, 1, 2];
     private static readonly long[] Seconds = [1, 2, 3, 2, 3, 3];
 
-    private readonly Frame frame = new(Channels, WindowLength, new DelayLayout([]));
+    private readonly Frame frame = new(Channels, WindowLength);
+    private readonly FrameSpectra spectra = new(Channels, WindowLength);
     private readonly FrameAnalyser analyser = new(Channels, WindowLength);
     private readonly OnsetFeatures extractor = new(WindowLength);
 
@@ -52,9 +53,9 @@ internal sealed class OnsetTask(OnsetNetwork network)
             bool hearsEmitted = scene.SourceAudio is not null && random.Chance(0.1);
             channels[Channels - 1] = hearsEmitted ? scene.Audio.Length : channels[Channels - 1];
             scene.Cut(channels, centre, frame);
-            analyser.Analyse(frame);
+            analyser.Analyse(frame, spectra);
             extractor.Extract(
-                frame,
+                spectra,
                 batch.Features.Floats()[(clip * Channels * extractor.FeatureLength)..],
                 batch.Phases.Floats()[(clip * Channels * extractor.PhaseLength)..]);
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Delays;
 using Wav2Pos.Frames;
+using Wav2Pos.General;
 using Wav2Pos.Geometry;
 using Wav2Pos.Search;
 using Wav2Pos.Simulation;
@@ -46,26 +47,31 @@ internal static class ProposalBank
         };
         var rig = new Rig(scene.Microphones, options, hasSourceAudio: sources == 1 && microphones <= 11 && random.Chance(0.12));
         var analyser = new FrameAnalyser(microphones, rig.WindowLength);
-        IFrameEstimator proposer = LocationMethod.SrpPhat(delays).CreateEstimator(rig, sources);
+        IDelayScorer scorer = delays.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
+        var search = new PeakSearch(rig);
         var extractor = new ProposalFeatures(rig, sources);
-        var frame = new Frame(rig);
+        var frame = new Frame(rig.ChannelCount, rig.WindowLength);
+        var spectra = new FrameSpectra(rig.ChannelCount, rig.WindowLength);
+        var scores = new DelayScores(rig.Layout);
+        List<Proposal> proposals = [];
+        float[] features = new float[extractor.Length];
         var group = new ProposalGroup(extractor.Rows, extractor.Pairs, []);
         for (int count = 0; count < FramesPerScene; count++)
         {
             // Pauses and reverberant tails must be seen too: the tracker meets them.
             int centre = scene.DrawCentre(random, rig.WindowLength, tries: 2);
             scene.Cut(rig.Channels, centre, frame);
-            analyser.Analyse(frame);
-            proposer.Estimate([frame]);
-            float[] features = new float[frame.Proposals.Count * extractor.Length];
-            extractor.Write(frame, features);
+            analyser.Analyse(frame, spectra);
+            scorer.Score([spectra], [scores]);
+            search.Find(scores, sources, proposals);
+            extractor.Prepare(spectra, scores, proposals);
             List<Point3> unclaimed = [.. Enumerable.Range(1, scene.SourceCount)
                 .Select(source => rig.Shape.Fold(rig.ToLocal(scene.PositionAt(source, (double)centre / Acoustics.SampleRate))))];
 
-            foreach ((int rank, Proposal proposal) in frame.Proposals.Index())
+            foreach ((int rank, Proposal proposal) in proposals.Index())
             {
-                ReadOnlySpan<float> own = features.AsSpan(rank * extractor.Length, extractor.Length);
-                ProposalExample example = Label(proposal, own, unclaimed, rig);
+                extractor.Write(scores, proposals, rank, features);
+                ProposalExample example = Label(proposal, features, unclaimed, rig);
 
                 // Thinning by rank leaves the odds unbiased, since the network is told the rank.
                 group.Examples.AddRange(rank < 1 + sources || random.Chance(0.4) ? [example] : []);

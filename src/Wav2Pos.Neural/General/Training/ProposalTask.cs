@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Wav2Pos.General;
 using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Simulation;
@@ -61,16 +62,16 @@ internal sealed class ProposalTask(GeneralNetwork network)
     private (Tensor Odds, Tensor Position) Losses(ProposalBatch batch, Device device)
     {
         Tensor turn = batch.Turn.to(device), labels = batch.Labels.to(device), isRight = labels.select(1, 0);
-        Tensor verdicts = network.Judge(batch.Features.to(device), batch.Group.Rows, batch.Group.Pairs, turn);
-        Tensor offset = verdicts.narrow(1, 0, 3).matmul(turn.t()).Times(Verdict.OffsetMetres);
+        Tensor outputs = network.Judge(batch.Features.to(device), batch.Group.Rows, batch.Group.Pairs, turn);
+        Tensor offset = outputs.narrow(1, 0, 3).matmul(turn.t()).Times(SourceHead.OffsetMetres);
         Tensor error = offset - labels.narrow(1, 1, 3); // [proposal, 3]
         Tensor precision = labels.narrow(1, 4, 9).reshape(-1, 3, 3);
         Tensor distance = (precision * error.unsqueeze(1) * error.unsqueeze(2)).sum([1, 2]).relu().Plus(0.01).sqrt();
 
         // With the factor 2, the spread is the standard deviation along each of the three axes.
-        Tensor logSpread = verdicts.select(1, Verdict.LogSpread).clamp(Kept(-3), Kept(4));
+        Tensor logSpread = outputs.select(1, SourceHead.LogSpread).clamp(Kept(-3), Kept(4));
         return (
-            nn.functional.binary_cross_entropy_with_logits(verdicts.select(1, Verdict.LogOdds), isRight),
+            nn.functional.binary_cross_entropy_with_logits(outputs.select(1, SourceHead.LogOdds), isRight),
             (isRight * (distance.Times(2) * (-logSpread).exp()).Plus(logSpread.Times(3))).mean());
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 
 namespace Wav2Pos.Neural.Models.PyTorch;

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Neural.Models.PyTorch;
 

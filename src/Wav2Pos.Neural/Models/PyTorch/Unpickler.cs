@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Wav2Pos.Models;
 
 namespace Wav2Pos.Neural.Models.PyTorch;
 

@@ -1,5 +1,7 @@
 using Wav2Pos.Delays;
+using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
@@ -95,7 +97,7 @@ internal sealed record SiteRecipe(
     public SiteModel Create(DelayModel delays, IReadOnlyList<Example> examples, SiteArray? array)
     {
         NgccPhat? ngcc = Autoencoder.DelayFeatures ? (delays as NgccModel)?.Network : null;
-        OnsetNetwork? onset = Autoencoder.DelayFeatures ? (delays as OnsetModel)?.Network : null;
+        OnsetModel? onset = Autoencoder.DelayFeatures ? delays as OnsetModel : null;
         int maxDelay = Examples.MaxDelay(examples), lags = LagsPerBin ?? 1, half = (maxDelay + lags - 1) / lags;
         if (half * lags > SiteConfig.LongestDelay)
         {
@@ -110,7 +112,7 @@ internal sealed record SiteRecipe(
         };
         var network = new SiteNetwork(new SiteConfig(fitted, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
         network.Ngcc?.load_state_dict(ngcc!.state_dict());
-        network.Onset?.load_state_dict(onset!.state_dict());
+        onset?.Weights.ToFile().CopyTo(network.Onset!);
         return new SiteModel(network, Spread([.. examples.Select(example => example.Source)]), new SiteNotes().With(array));
     }
 

@@ -1,7 +1,7 @@
 using Wav2Pos.Delays;
+using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Files;
-using Wav2Pos.Neural.Delays;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
 

@@ -1,0 +1,70 @@
+using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
+using Wav2Pos.Search;
+
+namespace Wav2Pos.Methods;
+
+/// <summary>Consecutive frames, with room for what becomes of them. Batches are reused.</summary>
+internal sealed class FrameBatch(Rig rig, int capacity)
+{
+    public Frame[] Frames { get; } = [.. Enumerable.Range(0, capacity).Select(_ => new Frame(rig.ChannelCount, rig.WindowLength))];
+
+    /// <summary>[frame]: set by whoever fills the batch. A silent frame skips every stage.</summary>
+    public bool[] IsSilent { get; } = new bool[capacity];
+
+    public FrameEstimate[] Estimates { get; } = [.. Enumerable.Range(0, capacity).Select(_ => new FrameEstimate(rig.Layout))];
+
+    /// <summary>[frame]: the result.</summary>
+    public Observation[] Observations { get; } = new Observation[capacity];
+
+    public int Count { get; set; }
+}
+
+/// <summary>Takes batches through the stages that need no other batch. One instance per thread.</summary>
+internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capacity)
+{
+    /// <summary>The odds of a place that is chance, however well it seems to fit.</summary>
+    private const double ChanceLogOdds = -7;
+
+    private readonly FrameAnalyser analyser = new(rig.Positions.Length, rig.WindowLength);
+    private readonly ToneTest tone = new(rig.Positions.Length, rig.WindowLength);
+    private readonly FrameSpectra[] spectra =
+        [.. Enumerable.Range(0, capacity).Select(_ => new FrameSpectra(rig.ChannelCount, rig.WindowLength))];
+
+    public void Run(FrameBatch batch)
+    {
+        int audible = 0;
+        for (int place = 0; place < batch.Count; place++)
+        {
+            if (!batch.IsSilent[place])
+            {
+                batch.Estimates[audible].Proposals.Clear();
+                analyser.Analyse(batch.Frames[place], spectra[audible++]);
+            }
+        }
+
+        if (audible > 0)
+        {
+            estimator.Estimate(spectra.AsSpan(0, audible), batch.Estimates.AsSpan(0, audible));
+        }
+
+        for (int place = 0, next = 0; place < batch.Count; place++)
+        {
+            batch.Observations[place] = batch.IsSilent[place]
+                ? new Observation(batch.Frames[place].Index, Activity.Silent, batch.Estimates[0])
+                : Observe(spectra[next], batch.Estimates[next++]);
+        }
+    }
+
+    private Observation Observe(FrameSpectra frame, FrameEstimate estimate)
+    {
+        bool hasTooFew = frame.Dead.Count + frame.Copied.Count > rig.SpareRanges;
+        if (hasTooFew || tone.IsSteadyTone(frame))
+        {
+            estimate.LimitOdds(ChanceLogOdds);
+        }
+
+        Activity activity = estimate.IsSounding(frame.HasSharedSound) ? Activity.Source : Activity.Noise;
+        return new Observation(frame.Frame.Index, activity, estimate, frame.Dead, frame.Copied);
+    }
+}

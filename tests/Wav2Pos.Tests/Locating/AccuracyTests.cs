@@ -1,0 +1,70 @@
+using System.Globalization;
+using Wav2Pos.Evaluation;
+using Wav2Pos.Files;
+using Wav2Pos.Geometry;
+using Wav2Pos.Simulation;
+
+namespace Wav2Pos.Tests.Locating;
+
+/// <summary>The embedded model on recordings from real rooms, and on scenes from a simulator that is not ours.</summary>
+public sealed class AccuracyTests
+{
+    private static readonly LocationMethod Method = LocationMethod.General();
+
+    [Theory]
+    [InlineData("office-1", 0.95, 343, 0.2)]
+    [InlineData("office-2", 0.95, 343, 0.2)]
+    [InlineData("office-3", 0.95, 343, 0.2)]
+    [InlineData("office-4", 0.95, 343, 0.2)]
+    [InlineData("lab", null, 345.8, 0.3)]
+    public void Places_real_recordings(string name, double? height, double speedOfSound, double metres)
+    {
+        string folder = Repository.Shared($"real/{name}");
+        double[] truth = Numbers(File.ReadLines(Path.Combine(folder, "source.csv")).Last(), ',');
+
+        var options = new LocatorOptions { Mode = TrackingMode.Static, Height = height, SpeedOfSound = speedOfSound };
+        TrackPoint row = Assert.Single(Locate(folder, options));
+
+        Assert.InRange(row.Position.DistanceTo(new Point3(truth[0], truth[1], truth[2])), 0, metres);
+    }
+
+    [Theory]
+    [InlineData("studio-speech", TrackingMode.Tracked, 1, 2.8)]
+    [InlineData("studio-music", TrackingMode.Tracked, 1, 2.6)]
+    [InlineData("adhoc-speech", TrackingMode.Tracked, 1, 8)]
+    [InlineData("adhoc-music", TrackingMode.Tracked, 1, 40)]
+    [InlineData("studio-speech", TrackingMode.Untracked, 1, 9)]
+    [InlineData("studio-music", TrackingMode.Untracked, 1, 8)]
+    [InlineData("adhoc-speech", TrackingMode.Untracked, 1, 45)]
+    [InlineData("adhoc-music", TrackingMode.Untracked, 1, 115)]
+    [InlineData("pair-speech", TrackingMode.Tracked, 2, 10)]
+    public void Tracks_scenes_of_another_simulator(string group, TrackingMode mode, int sources, double centimetres)
+    {
+        var options = new LocatorOptions { Mode = mode, Sources = sources };
+        IEnumerable<double> errors = Directory.GetDirectories(Repository.Shared("scenes"), $"{group}-*").SelectMany(folder =>
+            new TrackScore(Locate(folder, options), TruthFile.Read(Path.Combine(folder, "truth.csv"))).ErrorsMetres);
+
+        Assert.InRange(100 * errors.Average(), 0, centimetres);
+    }
+
+    [Fact]
+    public void Beats_srp_phat_in_reverberant_rooms_with_six_microphones()
+    {
+        Scene[] scenes = [.. Enumerable.Range(1, 4).Select(seed => Scenes.Make(new SceneSettings { Seconds = 3 }, seed: seed))];
+        double Error(LocationMethod method) =>
+            scenes.Average(scene => scene.MeanError(scene.Locate(method, new() { Mode = TrackingMode.Untracked })));
+
+        Assert.InRange(Error(Method) / Error(LocationMethod.SrpPhat()), 0, 0.6);
+    }
+
+    private static double[] Numbers(string text, char separator) =>
+        [.. text.Split(separator).Select(part => double.Parse(part, CultureInfo.InvariantCulture))];
+
+    private static IReadOnlyList<TrackPoint> Locate(string folder, LocatorOptions options)
+    {
+        double[] size = Numbers(File.ReadAllText(Path.Combine(folder, "room.txt")), 'x');
+        var microphones = MicrophoneArray.Load(Path.Combine(folder, "mics.csv"));
+        var locator = new Locator(microphones, Method, options with { Bounds = Box.Room(size[0], size[1], size[2]) });
+        return locator.Locate(Path.Combine(folder, "audio.wav"));
+    }
+}
