@@ -45,12 +45,38 @@ public sealed class SimulateTests
         Assert.Equal(2 * 25, TruthFile.Read(temp["out/scene-0001/truth.csv"]).Count);
     }
 
+    [Fact]
+    public void Writes_steady_sources_and_loose_recorders_and_leaves_none_behind_when_replaced()
+    {
+        using var temp = new TempFolder();
+        string[] arguments = ["simulate", "-o", temp["out"], "--seconds", "1", "--mic-count", "3", "--force"];
+        string[] loose = ["--tour", "--lived-in", "--steady-sources", "2", "--clock-offset", "1", "--clock-drift", "200"];
+
+        Assert.Equal(0, CommandLine.Run([.. arguments, .. loose, "--hiss", "-30:-20"]).ExitCode);
+
+        string[] clocks = File.ReadAllLines(temp["out/scene-0001/clocks.csv"]);
+        Assert.Equal((4, "name,x,y,z,clock_offset_s,clock_drift_ppm"), (clocks.Length, clocks[0]));
+        Assert.EndsWith(",0.000000,0.00", clocks[1]);
+        Assert.Equal(2, TruthFile.Read(temp["out/scene-0001/steady.csv"]).Count);
+        Assert.All(TruthFile.Read(temp["out/scene-0001/truth.csv"]), point => Assert.Equal(1, point.Source));
+        Assert.Equal(3, Directory.GetFiles(temp["out/scene-0001/recorders"]).Length);
+
+        Assert.Equal(0, CommandLine.Run([.. arguments, "--sources", "0"]).ExitCode);
+
+        Assert.Equal(
+            ["audio.wav", "mics.csv", "room.txt", "truth.csv"],
+            Directory.GetFiles(temp["out"], "*", SearchOption.AllDirectories).Select(Path.GetFileName).Order());
+    }
+
     [Theory]
     [InlineData("--room 7x8x2.5 --t60 0.05", "0.121 to 5 s")]
     [InlineData("--snr loud", "--snr cannot be 'loud'")]
     [InlineData("--t60 0.4 --absorption 0.3", "Give one of them")]
     [InlineData("--layout ring", "near-walls, scattered, six-faces, one-height")]
     [InlineData("--sounds no-such-folder", "no-such-folder")]
+    [InlineData("--dead-channels 7", "0 to 6")]
+    [InlineData("--studio big", "Give a whole number")]
+    [InlineData("--clock-drift 500", "0 to 200")]
     [InlineData("--count 0", "--count cannot be 0")]
     public void Bad_options_are_refused_and_nothing_is_written(string options, string expected)
     {

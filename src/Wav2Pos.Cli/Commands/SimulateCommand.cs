@@ -9,7 +9,7 @@ namespace Wav2Pos.Cli.Commands;
 
 internal static class SimulateCommand
 {
-    private const int MaxScenes = 1_000_000, MaxSeed = 2_000_000_000;
+    private const int MaxScenes = 1_000_000, MaxSeed = 2_000_000_000, TourSeconds = 45;
 
     /// <summary>Scenes longer than this take so much memory that they are made one at a time.</summary>
     private const double MaxParallelSeconds = 60;
@@ -34,6 +34,8 @@ internal static class SimulateCommand
         var threads = new Option<int?>("--threads") { HelpName = "N", Description = "Scenes at once. [default: one per core]" };
         var command = new Command("simulate", Description) { output, count, seed, force, threads };
         var scene = new SceneOptions(command);
+        AddTakeOptions(scene);
+        AddFaultOptions(scene);
         command.SetAction(parsed =>
         {
             int[] seeds = Seeds(parsed.GetValue(seed), parsed.GetValue(count));
@@ -46,6 +48,37 @@ internal static class SimulateCommand
             return ExitCode.Success;
         });
         return command;
+    }
+
+    /// <summary>How a take is made. Training has no use for these, nor for the faults.</summary>
+    private static void AddTakeOptions(SceneOptions scene)
+    {
+        scene.AddSwitch("--tour", $"Walk round the whole room, crouching and standing, for {TourSeconds} s or --seconds.",
+            s => s with { Tour = true, Seconds = TourSeconds });
+        scene.Add("--silence", "S", "The sources are silent for the last S seconds.",
+            (s, text) => s with { ClosingSilenceSeconds = OptionValues.Number("--silence", text, 0, 600, "seconds") });
+        scene.Add("--clock-offset", "S", "Also write a file per microphone, from recorders that start up to S seconds apart.",
+            (s, text) => s with { MaxClockOffsetSeconds = OptionValues.Number("--clock-offset", text, 0, 60, "seconds") });
+        scene.Add("--clock-drift", "PPM", "The same, from recorders whose clocks drift by up to this much against the first.",
+            (s, text) => s with { MaxClockDriftPpm = OptionValues.Number("--clock-drift", text, 0, 200, "ppm") });
+    }
+
+    private static void AddFaultOptions(SceneOptions scene)
+    {
+        scene.Add("--hiss", null, "The same hiss in all channels, in dB against the source, as in -20.",
+            (s, v) => s with { Faults = s.Faults with { HissDb = v } });
+        scene.Add("--buzz", null, "The same mains buzz in all channels, in dB against the source.",
+            (s, v) => s with { Faults = s.Faults with { BuzzDb = v } });
+        scene.Add("--crosstalk", null, "Each channel's leak into the others, in dB. 0 puts one signal in all.",
+            (s, v) => s with { Faults = s.Faults with { CrosstalkDb = v } });
+        scene.AddWhole("--dead-channels", "How many channels carry only zeros or a faint hiss.",
+            (s, n) => s with { Faults = s.Faults with { DeadChannels = n } });
+        scene.AddWhole("--inverted-channels", "How many channels have the opposite polarity.",
+            (s, n) => s with { Faults = s.Faults with { InvertedChannels = n } });
+        scene.AddWhole("--slipping-channels", "How many channels lose 3 ms of samples halfway.",
+            (s, n) => s with { Faults = s.Faults with { SlippingChannels = n } });
+        scene.AddSwitch("--rotating-channels", "Each microphone moves to the next channel halfway.",
+            s => s with { Faults = s.Faults with { RotatingChannels = true } });
     }
 
     private static int[] Seeds(int first, int count) =>
@@ -99,6 +132,7 @@ internal static class SimulateCommand
 
     private static string Row(string name, Scene scene) =>
         Invariant($"{name},{scene.Room.Size.X:0.###}x{scene.Room.Size.Y:0.###}x{scene.Room.Size.Z:0.###},")
-        + Invariant($"{scene.Microphones.Count},{scene.Truth[^1].Source},{scene.SnrDb:0.0},{scene.SpeedOfSound:0.##},")
+        + Invariant($"{scene.Microphones.Count},{scene.Truth.DistinctBy(point => point.Source).Count()},")
+        + Invariant($"{scene.SnrDb:0.0},{scene.SpeedOfSound:0.##},")
         + Invariant($"{scene.NominalT60Seconds:0.000},{scene.MeasuredT60Seconds:0.000}");
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using System.Text.Json;
 using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Geometry;
@@ -20,9 +21,8 @@ internal sealed class SceneOptions
     private readonly Command command;
     private readonly SceneSettings defaults;
     private readonly List<(Option<string> Option, Func<SceneSettings, string, SceneSettings> Apply)> changes = [];
+    private readonly List<(Option<bool> Option, Func<SceneSettings, SceneSettings> Apply)> switches = [];
     private readonly Option<string> sounds, synth, speakers, mics, units, count;
-    private readonly Option<bool> turns =
-        new("--take-turns") { Description = "Sources sound in turns of 1 to 3 s, not at once." };
 
     /// <summary>Adds the options to a command.</summary>
     public SceneOptions(Command command, SceneSettings? usual = null)
@@ -57,7 +57,7 @@ internal sealed class SceneOptions
             (s, v) => s with { PositionErrorMetres = v });
 
         Add("--sources", d.SourceCount, "How many sources.", (s, v) => s with { SourceCount = v });
-        command.Add(turns);
+        AddSwitch("--take-turns", "Sources sound in turns of 1 to 3 s, not at once.", s => s with { TakeTurns = true });
         Add("--speed", d.SpeedMetresPerSecond, "Of a source, in m/s. 0 is at rest.",
             (s, v) => s with { SpeedMetresPerSecond = v });
         Add("--height", d.SourceHeightMetres, "Of a source above the floor, in m.", (s, v) => s with { SourceHeightMetres = v });
@@ -67,6 +67,16 @@ internal sealed class SceneOptions
         Add("--noise-colour", d.NoiseColour, "0 is white, 1 pink and 2 brown.", (s, v) => s with { NoiseColour = v });
         Add("--noise", "KIND", "Where it comes from: independent (the default), diffuse or point.",
             (s, text) => s with { NoiseField = Choice<NoiseField>("--noise", text) });
+
+        AddSwitch("--lived-in", "Furniture, cardioid microphones of different makes, and a voice whose treble goes ahead.",
+            s => s with { LivedIn = true });
+        AddWhole("--studio", "Keep one room, with its furniture and microphones, for all scenes. N is its seed.",
+            (s, seed) => s with { StudioSeed = seed });
+        Add("--steady-sources", d.SteadySourceCount, "How many fans, fridges and projectors.",
+            (s, v) => s with { SteadySourceCount = v });
+        Add("--steady-level", d.SteadySourceDb, "Of each, in dB against the source.", (s, v) => s with { SteadySourceDb = v });
+        Add("--room-noise", null, "Add diffuse noise, in dB against the source, as in -20.",
+            (s, v) => s with { RoomNoiseDb = v });
     }
 
     public SceneSettings ReadSettings(ParseResult parsed)
@@ -82,9 +92,9 @@ internal sealed class SceneOptions
         LengthUnit? unit = parsed.GetValue(units) is { } symbol ? OptionValues.Units(symbol) : null;
         SceneSettings settings = defaults with
         {
-            TakeTurns = parsed.GetValue(turns),
             Microphones = parsed.GetValue(mics) is { } path ? MicrophoneArray.Load(path, unit, warn: Messages.Warn) : null,
         };
+        settings = switches.Aggregate(settings, (s, change) => parsed.GetValue(change.Option) ? change.Apply(s) : s);
         settings =
             changes.Aggregate(settings, (s, change) => parsed.GetValue(change.Option) is { } text ? change.Apply(s, text) : s);
         return settings.Layout == MicrophoneLayout.SixFaces && settings.MicrophoneCount != 6
@@ -119,12 +129,25 @@ internal sealed class SceneOptions
                 $"--absorption cannot be '{text}'. Give one share or six, as in 0.2,0.2,0.3,0.3,0.1,0.7."),
         };
 
-    private Option<string> Add(
-        string name, Interval usual, string description, Func<SceneSettings, Interval, SceneSettings> apply) =>
-        Add(name, Range, $"{description} [default: {usual.ToString().Replace(" to ", ":")}]",
+    /// <summary>Switches apply first, so that an option with a value can overrule them.</summary>
+    public void AddSwitch(string name, string description, Func<SceneSettings, SceneSettings> apply)
+    {
+        var option = new Option<bool>(name) { Description = description };
+        command.Add(option);
+        switches.Add((option, apply));
+    }
+
+    public void AddWhole(string name, string description, Func<SceneSettings, int, SceneSettings> apply) =>
+        Add(name, "N", description, (settings, text) => int.TryParse(text, CultureInfo.InvariantCulture, out int number)
+            ? apply(settings, number)
+            : throw new InputException($"{name} cannot be '{text}'. Give a whole number."));
+
+    public Option<string> Add(
+        string name, Interval? usual, string description, Func<SceneSettings, Interval, SceneSettings> apply) =>
+        Add(name, Range, usual is { } range ? $"{description} [default: {range.ToString().Replace(" to ", ":")}]" : description,
             (settings, text) => apply(settings, OptionValues.Interval(name, text)));
 
-    private Option<string> Add(
+    public Option<string> Add(
         string name, string valueName, string description, Func<SceneSettings, string, SceneSettings>? apply = null)
     {
         var option = new Option<string>(name) { HelpName = valueName, Description = description };

@@ -18,6 +18,12 @@ internal readonly record struct Biquad(double B0, double B1, double B2, double A
         return Over(1 + alpha, (1 + cos) / 2, -1 - cos, (1 + cos) / 2, -2 * cos, 1 - alpha);
     }
 
+    public static Biquad LowPass(double hz)
+    {
+        (double cos, double alpha) = Shape(hz, Math.Sqrt(0.5));
+        return Over(1 + alpha, (1 - cos) / 2, 1 - cos, (1 - cos) / 2, -2 * cos, 1 - alpha);
+    }
+
     /// <summary>A bump or a dip in a flat response.</summary>
     public static Biquad Peak(double hz, double q, double decibels)
     {

@@ -1,3 +1,5 @@
+using Wav2Pos.Geometry;
+
 namespace Wav2Pos.Simulation;
 
 /// <summary>The random draws that <see cref="Random"/> lacks.</summary>
@@ -20,6 +22,15 @@ internal static class Draws
 
     public static double Normal(this Random random) =>
         Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble());
+
+    public static Point3 NormalPoint(this Random random) => new(random.Normal(), random.Normal(), random.Normal());
+
+    /// <summary>A unit vector.</summary>
+    public static Point3 Direction(this Random random)
+    {
+        Point3 point = random.NormalPoint();
+        return point / point.Length;
+    }
 
     /// <summary>
     /// White noise of unit power. Each sample sums four uniform draws, which is Gaussian enough and far quicker.

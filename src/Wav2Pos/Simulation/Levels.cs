@@ -10,6 +10,8 @@ internal static class Levels
     public static double Power(ReadOnlySpan<float> signal) =>
         signal.IsEmpty ? 0 : TensorPrimitives.SumOfSquares(signal) / signal.Length;
 
+    public static double MeanPower(float[][] channels) => channels.Average(channel => Power(channel));
+
     public static float Peak(ReadOnlySpan<float> signal) => Math.Abs(TensorPrimitives.MaxMagnitude(signal));
 
     public static void Scale(Span<float> signal, double gain) => TensorPrimitives.Multiply(signal, (float)gain, signal);
@@ -19,6 +21,16 @@ internal static class Levels
     {
         Scale(signal, Power(signal) is > 0 and double power ? 1 / Math.Sqrt(power) : 0);
         return signal;
+    }
+
+    /// <summary>Adds channel to channel, with the one gain that gives those added this mean power.</summary>
+    public static void AddAtPower(float[][] sums, float[][] channels, double power)
+    {
+        double gain = Math.Sqrt(power / MeanPower(channels));
+        for (int m = 0; m < sums.Length; m++)
+        {
+            Add(sums[m], channels[m], gain);
+        }
     }
 
     /// <summary>Adds as much of <paramref name="signal"/> as both spans hold.</summary>

@@ -1,39 +1,39 @@
-using Wav2Pos.Audio;
-using Wav2Pos.Files;
 using Wav2Pos.Geometry;
 using Wav2Pos.Simulation.Rendering;
+using Wav2Pos.Simulation.Staging;
 
 namespace Wav2Pos.Simulation;
 
 /// <summary>A simulated recording, with the truth about it.</summary>
 public sealed class Scene
 {
+    private readonly Studio studio;
     private readonly ShoeboxRoom room;
     private readonly Emitter[] emitters;
     private readonly Lazy<double> measuredT60;
 
-    internal Scene(ShoeboxRoom room, Emitter[] emitters, RoomRenderer renderer)
+    internal Scene(Studio studio, Emitter[] emitters)
     {
-        (this.room, this.emitters) = (room, emitters);
-        measuredT60 = new(() => room.NominalT60Seconds == 0 ? 0
-            : renderer.ImpulseResponses(PositionAt(1, 0), microphoneCount: 4).Average(response => Decay.T60Seconds(response)));
+        (this.studio, room, this.emitters) = (studio, studio.Room, emitters);
+        measuredT60 = new(() => room.NominalT60Seconds == 0 ? 0 : MeasureT60Seconds());
     }
 
-    /// <summary>[microphone][sample] at 16 kHz, scaled to a peak of 0.9.</summary>
+    /// <summary>[microphone][sample] at 16 kHz, scaled to a peak of 0.9. All are on the first recorder's clock.</summary>
     public float[][] Audio { get; internal init; } = [];
 
     /// <summary>The microphones as stated, which is with the error of a tape measure.</summary>
-    public MicrophoneArray Microphones { get; internal init; } = null!;
+    public MicrophoneArray Microphones => studio.Stated;
 
     /// <summary>The walls, in the microphones' coordinates.</summary>
     public Box Room => room.Bounds;
 
     /// <summary>
     /// Each source in turn, every 20 ms. It is active where its level over 100 ms is within 20 dB of its loudest.
+    /// Steady sources have no rows.
     /// </summary>
     public IReadOnlyList<TruthPoint> Truth { get; internal init; } = [];
 
-    /// <summary>What the source emitted, on the clock of <see cref="Audio"/>. Null if there are several sources.</summary>
+    /// <summary>What the source emitted, on the clock of <see cref="Audio"/>. Null unless there is just one source.</summary>
     public float[]? SourceAudio { get; internal init; }
 
     /// <summary>The signal-to-noise ratio that this scene drew.</summary>
@@ -50,68 +50,42 @@ public sealed class Scene
     /// </summary>
     public double MeasuredT60Seconds => measuredT60.Value;
 
-    internal IReadOnlyList<Point3> TruePositions { get; init; } = [];
+    internal IReadOnlyList<Point3> TruePositions => studio.Positions;
+
+    /// <summary>Where the fans, fridges and projectors are.</summary>
+    internal IReadOnlyList<Point3> SteadyPositions { get; init; } = [];
+
+    /// <summary>What each microphone's own recorder took, with its true clock. Empty unless the recorders are loose.</summary>
+    internal IReadOnlyList<LooseRecording> Recordings { get; init; } = [];
 
     /// <summary>
-    /// <see cref="Audio"/> at the same scale, without noise, clipping or broken channels. Null unless asked for.
+    /// <see cref="Audio"/> at the same scale, without noise, steady sources or faults of the channels. Null unless asked for.
     /// </summary>
     internal float[][]? CleanAudio { get; init; }
 
     /// <summary>The dead channels, then the noisy ones, then the blocked ones, from 0.</summary>
-    internal IReadOnlyList<int> FaultyChannels { get; init; } = [];
+    internal IReadOnlyList<int> FaultyChannels => studio.Chain.FaultyChannels;
+
+    internal IReadOnlyList<int> InvertedChannels => studio.Chain.InvertedChannels;
+
+    internal IReadOnlyList<int> SlippingChannels => studio.Chain.SlippingChannels;
 
     internal int SourceCount => emitters.Length;
 
     /// <summary>
-    /// Writes audio.wav, mics.csv, room.txt, truth.csv and, for one source, source.wav. Coordinates are shifted to put the room's
-    /// corner at the origin. A new folder appears whole or not at all; in one that exists, each of these files is replaced whole.
+    /// Writes audio.wav, mics.csv, room.txt and truth.csv; source.wav for one source; steady.csv for steady sources; and
+    /// clocks.csv and the folder recorders for loose recorders. Coordinates are shifted to put the room's corner at the origin.
+    /// A new folder appears whole or not at all; in one that exists, each of these files is replaced whole.
     /// </summary>
     /// <exception cref="InputException">The folder cannot be written.</exception>
-    public void Save(string folder)
-    {
-        folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
-        string draft = Path.Combine(Path.GetDirectoryName(folder) ?? folder, $".{Guid.NewGuid():N}.tmp");
-        try
-        {
-            Directory.CreateDirectory(draft);
-            WriteFiles(draft);
-            if (!Directory.Exists(folder))
-            {
-                Directory.Move(draft, folder);
-                return;
-            }
-
-            File.Delete(Path.Combine(folder, "source.wav"));
-            Array.ForEach(Directory.GetFiles(draft), file =>
-                File.Move(file, Path.Combine(folder, Path.GetFileName(file)), overwrite: true));
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new InputException($"{folder} cannot be written: {failure.Message} Choose another folder.", failure);
-        }
-        finally
-        {
-            if (Directory.Exists(draft))
-            {
-                Directory.Delete(draft, recursive: true);
-            }
-        }
-    }
+    public void Save(string folder) => SceneFiles.Save(this, folder);
 
     /// <summary>Where a source, counted from 1, is when it emits.</summary>
     internal Point3 PositionAt(int source, double seconds) => emitters[source - 1].At(seconds).Position;
 
-    private void WriteFiles(string folder)
+    private double MeasureT60Seconds()
     {
-        WavFile.Write(Path.Combine(folder, "audio.wav"), Audio);
-        new MicrophoneArray(Microphones.Select(microphone => microphone with { Position = microphone.Position - Room.Min }))
-            .Save(Path.Combine(folder, "mics.csv"));
-        TruthFile.Write(
-            Path.Combine(folder, "truth.csv"), [.. Truth.Select(point => point with { Position = point.Position - Room.Min })]);
-        File.WriteAllText(Path.Combine(folder, "room.txt"), $"{ShoeboxRoom.Describe(Room)}\n");
-        if (SourceAudio is not null)
-        {
-            WavFile.Write(Path.Combine(folder, "source.wav"), [SourceAudio]);
-        }
+        Point3 place = SourceCount > 0 ? PositionAt(1, 0) : Room.Centre;
+        return studio.Renderer.ImpulseResponses(place, microphoneCount: 4).Average(response => Decay.T60Seconds(response));
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Simulation;
@@ -84,7 +85,7 @@ public sealed record SceneSettings
     /// <summary>The standard deviation, per axis, between a microphone's true and stated position.</summary>
     public Interval PositionErrorMetres { get; init; } = 0.007;
 
-    /// <summary>How many sources there are, up to 8.</summary>
+    /// <summary>How many sources there are, up to 8. With none, there are only steady sources and noise.</summary>
     public Interval SourceCount { get; init; } = 1;
 
     /// <summary>Whether the sources sound in turns of 1 to 3 s, rather than all at once.</summary>
@@ -110,10 +111,60 @@ public sealed record SceneSettings
     /// <summary>Where the noise comes from.</summary>
     public NoiseField NoiseField { get; init; }
 
-    internal SceneFaults Faults { get; init; } = new();
+    /// <summary>
+    /// Whether furniture scatters and shadows the sound, the microphones are cardioids of different makes, and sources send
+    /// their treble ahead as a voice does.
+    /// </summary>
+    public bool LivedIn { get; init; }
+
+    /// <summary>
+    /// If given, this seed draws the room, its furniture, the microphones and their faults, so that all scenes share them.
+    /// </summary>
+    public int? StudioSeed { get; init; }
+
+    /// <summary>How many fans, fridges and projectors there are, up to 4.</summary>
+    public Interval SteadySourceCount { get; init; }
+
+    /// <summary>The level of each, against the reverberant sound while it is active, averaged over microphones.</summary>
+    public Interval SteadySourceDb { get; init; } = new(-15, -5);
+
+    /// <summary>Likewise, the level of a further, diffuse noise whose coherence is right between close microphones.</summary>
+    public Interval? RoomNoiseDb { get; init; }
+
+    /// <summary>For how long the sources are silent at the end of the scene. Steady sources and noise go on.</summary>
+    public double ClosingSilenceSeconds { get; init; }
+
+    /// <summary>
+    /// Whether sources walk laps round the whole room, crouching and standing. They take a speed at which they get round, if
+    /// <see cref="SpeedMetresPerSecond"/> has one.
+    /// </summary>
+    public bool Tour { get; init; }
+
+    /// <summary>
+    /// Above 0, each microphone has its own recorder, which starts up to this long before the sources do, at most 60 s.
+    /// </summary>
+    public double MaxClockOffsetSeconds { get; init; }
+
+    /// <summary>Above 0, each has its own recorder, whose clock is up to this much faster or slower than the first's.</summary>
+    public double MaxClockDriftPpm { get; init; }
+
+    /// <summary>What is wrong with the rig.</summary>
+    public SceneFaults Faults { get; init; } = new();
+
+    /// <summary>For how long the sources are silent at the start of the scene.</summary>
+    internal double OpeningSilenceSeconds { get; init; }
 
     /// <summary>Whether to fill <see cref="Scene.CleanAudio"/>.</summary>
     internal bool KeepCleanAudio { get; init; }
+
+    /// <summary>The settings. Those from <see cref="LivedIn"/> on are left out while all are at their defaults.</summary>
+    public override string ToString()
+    {
+        // Checkpoints know their run by this text, so it must stay the same for settings that version 0.1 could express.
+        string usual = new SceneSettings().Members();
+        string unused = usual[usual.IndexOf($", {nameof(LivedIn)} =", StringComparison.Ordinal)..];
+        return $"{nameof(SceneSettings)} {{ {Members().Replace(unused, "", StringComparison.Ordinal)} }}";
+    }
 
     internal void Validate()
     {
@@ -124,8 +175,9 @@ public sealed record SceneSettings
         T60Seconds.Require("T60", 0, ShoeboxRoom.MaxT60Seconds, "s");
         ((Interval)AbsorptionSpread).Require("spread of absorption", 0, 0.9);
         TrebleDamping.Require("treble damping", 0, 3);
-        RequireCount(MicrophoneCount, "number of microphones", MicrophoneArray.MaxCount);
-        RequireCount(SourceCount, "number of sources", 8);
+        RequireCount(MicrophoneCount, "number of microphones", 1, MicrophoneArray.MaxCount);
+        RequireCount(SourceCount, "number of sources", 0, 8);
+        RequireCount(SteadySourceCount, "number of steady sources", 0, 4);
         GainSpreadDb.Require("spread of gains", 0, 40, "dB");
         PositionErrorMetres.Require("error of the positions", 0, 1, "m");
         SpeedMetresPerSecond.Require("source's speed", 0, Math.Min(5, SpeedOfSound.Min / 64), "m/s");
@@ -133,11 +185,29 @@ public sealed record SceneSettings
         Directivity.Require("directivity", 0, 1);
         SnrDb.Require("signal-to-noise ratio", -40, 200, "dB");
         NoiseColour.Require("noise colour", 0, 2);
+        SteadySourceDb.Require("level of a steady source", -100, 40, "dB");
+        RoomNoiseDb?.Require("level of the room's noise", -100, 40, "dB");
+        ((Interval)(OpeningSilenceSeconds + ClosingSilenceSeconds)).Require("silence", 0, Math.Round(Seconds - 0.1, 6), "s");
+        ((Interval)MaxClockOffsetSeconds).Require("largest offset of a clock", 0, 60, "s");
+        ((Interval)MaxClockDriftPpm).Require("largest drift of a clock", 0, 200, "ppm");
+        int fewestDrawn = Layout == MicrophoneLayout.SixFaces ? WallAbsorption.Faces : (int)MicrophoneCount.Min;
+        Faults.Validate(Microphones?.Count ?? fewestDrawn);
+        if (Tour && SpeedMetresPerSecond.Max == 0)
+        {
+            throw new InputException("A source at rest cannot make a tour. Give it a speed above 0.");
+        }
     }
 
-    private static void RequireCount(Interval count, string name, int most)
+    private string Members()
     {
-        count.Require(name, 1, most);
+        var text = new StringBuilder();
+        PrintMembers(text);
+        return text.ToString();
+    }
+
+    private static void RequireCount(Interval count, string name, int least, int most)
+    {
+        count.Require(name, least, most);
         if (!double.IsInteger(count.Min) || !double.IsInteger(count.Max))
         {
             throw new InputException($"The {name} cannot be {count}. Give whole numbers.");

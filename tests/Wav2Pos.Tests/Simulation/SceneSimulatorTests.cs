@@ -14,6 +14,9 @@ public sealed class SceneSimulatorTests
         { Short with { SnrDb = new(20, 10) }, "the smaller one first" },
         { Short with { MicrophoneCount = 4.5 }, "whole numbers" },
         { Short with { Room = Box.Room(7, 8, 2.5), T60Seconds = 0.1 }, "0.121 to 5 s" },
+        { Short with { Faults = new() { DeadChannels = 5 } }, "dead channels cannot be 5" },
+        { Short with { ClosingSilenceSeconds = 1 }, "0 to 0.9 s" },
+        { Short with { Tour = true, SpeedMetresPerSecond = 0 }, "cannot make a tour" },
         { Short with { T60Seconds = 0.01 }, "cannot have a T60" },
         { Short with { Absorption = new WallAbsorption(0.001) }, "absorb more" },
         { Short with { SourceHeightMetres = 9 }, "does not fit" },
@@ -34,6 +37,14 @@ public sealed class SceneSimulatorTests
         Assert.Equal(scenes[0].Audio, scenes[2].Audio);
         Assert.Equal(scenes[0].Truth, scenes[2].Truth);
         Assert.NotEqual(scenes[0].Room, scenes[3].Room);
+    }
+
+    [Fact]
+    public void Settings_that_version_0_1_could_express_keep_the_text_by_which_checkpoints_know_them()
+    {
+        Assert.EndsWith("NoiseColour = 0 to 1, NoiseField = Independent }", Short.ToString());
+        Assert.Contains("LivedIn = True", (Short with { LivedIn = true }).ToString());
+        Assert.Contains("HissDb = -20", (Short with { Faults = new() { HissDb = -20 } }).ToString());
     }
 
     [Fact]

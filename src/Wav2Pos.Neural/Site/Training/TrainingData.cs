@@ -72,7 +72,7 @@ public sealed record TrainingData
         FormattableString? fault = SceneCount switch
         {
             < 0 => $"The number of scenes cannot be {SceneCount}. Give 0 or more.",
-            _ when settings.SourceCount.Max > 1 => $"A site model learns from one source at a time. Leave out --sources.",
+            _ when settings.SourceCount != 1 => $"A site model learns from one source at a time. Leave out --sources.",
             _ when gigabytes > available =>
                 $"{SceneCount} scenes take {gigabytes:0.#} GB, and {available:0.#} GB fit here. Give fewer or shorter ones.",
             _ => null,

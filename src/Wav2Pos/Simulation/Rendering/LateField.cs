@@ -9,9 +9,10 @@ namespace Wav2Pos.Simulation.Rendering;
 /// </summary>
 internal sealed class LateField
 {
+    public const double GoldenAngle = 2.399963229728653;
     private const int Probes = 2048;
     private const double MaxTailSeconds = 8;
-    private const double GoldenAngle = 2.399963229728653, PlasticRatio = 0.7548776662466927;
+    private const double PlasticRatio = 0.7548776662466927;
 
     /// <summary>The end of the tail that holds less than this share of its energy is left out.</summary>
     private const double NegligibleShare = 1e-5;

@@ -33,22 +33,50 @@ internal sealed class RoomRenderer
     /// <param name="microphones">True positions.</param>
     /// <param name="trebleDamping">How much faster high frequencies decay: 0.3 is 30 % more decibels at each wall.</param>
     /// <param name="random">Draws the late field.</param>
-    public RoomRenderer(ShoeboxRoom room, IReadOnlyList<Point3> microphones, double trebleDamping, Random random)
+    /// <param name="patterns">The microphones' patterns. They are omnidirectional if null.</param>
+    /// <param name="furniture">The room is bare if null.</param>
+    public RoomRenderer(
+        ShoeboxRoom room,
+        IReadOnlyList<Point3> microphones,
+        double trebleDamping,
+        Random random,
+        PolarPattern[]? patterns = null,
+        Furniture? furniture = null)
     {
         (this.room, this.microphones) = (room, microphones);
         samplesPerMetre = Acoustics.SampleRate / room.SpeedOfSound;
         diffusionSamples = 0.04 * room.NominalT60Seconds * Acoustics.SampleRate;
-        ImageSource[] images = [ImageSource.Direct, .. EarlyImages(room)];
-        early = [.. microphones.Select(microphone => images.Select(image => Path(image, microphone, 1, 0)).ToArray())];
+        patterns ??= new PolarPattern[microphones.Count];
+        int sharpOrder = furniture is null ? EarlyOrder : Furniture.SharpOrder;
+        ImageSource[] sharp = [.. Images(room, furniture, 1, sharpOrder)];
         var field = new LateField(room, EarlyOrder);
         int[] seeds = [.. microphones.Select(_ => random.Next())];
-        late = [.. from microphone in microphones
-                   let leader = microphones.Index().First(other => other.Item.DistanceTo(microphone) < CoherentMetres).Index
-                   let drawn = field.Draw(LatePaths, Draws.Seeded(seeds[leader]))
-                   select drawn.Select(path => Path(path.Image, microphone, path.Weight, diffusionSamples)).ToArray()];
 
-        SoundPath Path(ImageSource image, Point3 microphone, double weight, double leadSamples) =>
-            new(image.Apparent(microphone), weight * image.Gain, weight * Math.Pow(image.Gain, 1 + trebleDamping), leadSamples);
+        // Random signs, as in the tail, keep smeared images from adding up in the bass.
+        (ImageSource Image, double Weight)[] smeared =
+            [.. Images(room, furniture, sharpOrder + 1, EarlyOrder).Select(image => (image, random.Chance(0.5) ? 1.0 : -1.0))];
+        early = [.. microphones.Select((_, m) => EarlyPaths(m))];
+        late = [.. microphones.Select((_, m) => LatePathsTo(m))];
+
+        SoundPath[] EarlyPaths(int m) =>
+        [
+            Path(ImageSource.Direct, m, 1, 0) with { Obstacles = furniture },
+            .. sharp.Select(image => Path(image, m, 1, 0)),
+            .. furniture?.Echoes(microphones[m], patterns[m], samplesPerMetre) ?? [],
+        ];
+
+        SoundPath[] LatePathsTo(int m)
+        {
+            int leader = microphones.Index().First(other => other.Item.DistanceTo(microphones[m]) < CoherentMetres).Index;
+            return [.. smeared.Concat(field.Draw(LatePaths, Draws.Seeded(seeds[leader])))
+                .Select(path => Path(path.Image, m, path.Weight, diffusionSamples))];
+        }
+
+        SoundPath Path(ImageSource image, int m, double weight, double leadSamples)
+        {
+            double bass = weight * image.Gain, treble = weight * Math.Pow(image.Gain, 1 + trebleDamping);
+            return new(image.Apparent(microphones[m]), bass, treble, leadSamples) { Pattern = patterns[m].Mirrored(image) };
+        }
     }
 
     /// <summary>For how many samples a sound can be heard after it stops, whichever late images are drawn.</summary>
@@ -83,24 +111,25 @@ internal sealed class RoomRenderer
         return responses;
     }
 
-    private static IEnumerable<ImageSource> EarlyImages(ShoeboxRoom room)
+    private static IEnumerable<ImageSource> Images(ShoeboxRoom room, Furniture? furniture, int fromOrder, int toOrder)
     {
         IEnumerable<int> cells = Enumerable.Range(-EarlyOrder, (2 * EarlyOrder) + 1);
         return from x in cells
                from y in cells
                from z in cells
-               where Math.Abs(x) + Math.Abs(y) + Math.Abs(z) is > 0 and <= EarlyOrder
+               let order = Math.Abs(x) + Math.Abs(y) + Math.Abs(z)
+               where order >= fromOrder && order <= toOrder
                let image = ImageSource.At(room, x, y, z)
                where image.Gain > 0
-               select image;
+               select furniture?.Bend(image, x, y, z) ?? image;
     }
 
     private void Add(
         float[][] audio, SoundPath[][] paths, Emitter emitter, float[] signal, int preRoll, CancellationToken cancellation)
     {
         int length = audio[0].Length;
-        double farthest =
-            paths.SelectMany(own => own).Max(path => path.Target.DistanceTo(room.Bounds.Centre)) + (room.Bounds.Size.Length / 2);
+        double farthest = (room.Bounds.Size.Length / 2) + paths.SelectMany(own => own)
+            .Max(path => path.Target.DistanceTo(room.Bounds.Centre) + (path.OnwardSamples / samplesPerMetre));
         Arrival[][] arrivals = [.. audio.Select((_, m) => Array.ConvertAll(paths[m], path => FirstArrival(path, emitter, m)))];
         var sum = new float[Block];
         for (int segment = 0; segment < length; segment += Segment)

@@ -11,7 +11,16 @@ namespace Wav2Pos.Simulation.Rendering;
 internal readonly record struct SoundPath(Point3 Target, double Bass, double Treble, double LeadSamples = 0)
 {
     /// <summary>No source is a point: closer than this, it gets no louder.</summary>
-    private const double NearFieldMetres = 0.1;
+    public double NearFieldMetres { get; init; } = 0.1;
+
+    /// <summary>The microphone's, as the source sees it through the walls.</summary>
+    public PolarPattern Pattern { get; init; }
+
+    /// <summary>Where the target is a piece of furniture, the delay from there on to the microphone.</summary>
+    public double OnwardSamples { get; init; }
+
+    /// <summary>What may stand in the way of a direct path.</summary>
+    public Furniture? Obstacles { get; init; }
 
     /// <summary>What arrives at a sample. It left the source earlier, from where the source was then.</summary>
     /// <param name="emitter">The source.</param>
@@ -33,9 +42,11 @@ internal readonly record struct SoundPath(Point3 Target, double Bass, double Tre
         }
 
         double behind = (1 - (ray.Dot(pose.Facing) * spreading)) / 2;
+        double pickup = Pattern.GradientShare == 0 ? 1 : Pattern.Gain(ray * -spreading);
+        (double bass, double treble) = Obstacles?.Transmission(pose.Position, microphone) ?? (1, 1);
         return new Arrival(
-            delay,
-            (float)(Bass * spreading * (1 - (emitter.BassShadow * behind))),
-            (float)(Treble * spreading * (1 - (emitter.TrebleShadow * behind))));
+            delay + OnwardSamples,
+            (float)(Bass * spreading * (1 - (emitter.BassShadow * behind)) * pickup * bass),
+            (float)(Treble * spreading * (1 - (emitter.TrebleShadow * behind)) * pickup * treble));
     }
 }

@@ -90,6 +90,10 @@ internal static class Synthesiser
         return Oscillate(Sine, Seconds(sampleCount), _ => hz);
     }
 
+    /// <summary>A steady pitch at unit power, with harmonics through the whole band.</summary>
+    public static float[] Hum(double hz, double rolloff, Random random, int sampleCount) =>
+        Levels.ToUnitPower(Oscillate(Harmonics(hz, rolloff, random, most: int.MaxValue), Seconds(sampleCount), _ => hz));
+
     public static int Samples(double seconds) => (int)Math.Round(seconds * Acoustics.SampleRate);
 
     /// <summary>Ramps the two ends in place.</summary>
@@ -123,10 +127,10 @@ internal static class Synthesiser
     }
 
     /// <summary>One period of a note whose harmonics fall as 1 / k^rolloff, unevenly, and stay within the band.</summary>
-    private static float[] Harmonics(double hz, double rolloff, Random random)
+    private static float[] Harmonics(double hz, double rolloff, Random random, int most = 64)
     {
         var period = new float[TableLength];
-        for (int k = 1; k * hz < TopHz && k <= 64; k++)
+        for (int k = 1; k * hz < TopHz && k <= most; k++)
         {
             float amplitude = (float)(random.Uniform(0.3, 1) / Math.Pow(k, rolloff));
             for (int n = 0, phase = random.Next(TableLength); n < period.Length; n++, phase += k)

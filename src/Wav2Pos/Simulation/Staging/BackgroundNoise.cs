@@ -1,68 +1,41 @@
-using Wav2Pos.Geometry;
-using Wav2Pos.Simulation.Rendering;
-
 namespace Wav2Pos.Simulation.Staging;
 
-/// <summary>The coloured noise of one scene.</summary>
-internal sealed class BackgroundNoise(
-    SceneSettings settings, ShoeboxRoom room, Point3[] microphones, RoomRenderer renderer, Random random)
+/// <summary>The coloured noise of one scene. Powers are averaged over the microphones.</summary>
+internal sealed class BackgroundNoise(SceneSettings settings, Studio studio, Random random)
 {
-    private const int PlaneWaves = 96, WaveSpacingSamples = 1499, SettlingSamples = 512;
+    private const int SettlingSamples = 512;
 
     /// <summary>Every real channel has some noise of its own.</summary>
     private const double IndependentShare = 1 / 11.0;
 
     private readonly double colour = settings.NoiseColour.Draw(random);
 
-    /// <summary>Adds noise whose power, averaged over the microphones, is <paramref name="power"/>.</summary>
+    /// <summary>Adds the noise that the signal-to-noise ratio counts.</summary>
     public void AddTo(float[][] audio, double power, CancellationToken cancellation)
     {
         int length = audio[0].Length;
         double ownShare = settings.NoiseField == NoiseField.Independent ? 1 : IndependentShare;
-        foreach (float[] channel in audio)
+        double ownPower = power * ownShare / studio.Capsules.Average(capsule => capsule.NoisePower);
+        foreach ((float[] channel, Capsule capsule) in audio.Zip(studio.Capsules))
         {
-            Levels.Add(channel, Coloured(length), Math.Sqrt(power * ownShare));
+            Levels.Add(channel, Coloured(length, colour + capsule.NoiseTilt), Math.Sqrt(ownPower * capsule.NoisePower));
         }
 
         if (settings.NoiseField != NoiseField.Independent)
         {
-            float[][] field = [.. audio.Select(_ => new float[length])];
-            if (settings.NoiseField == NoiseField.Diffuse)
-            {
-                AddPlaneWaves(field);
-            }
-            else
-            {
-                var fan = Emitter.Omnidirectional(MicrophonePlan.Inside(room.Bounds.Grow(-0.2), random));
-                renderer.Add(field, fan, Coloured(renderer.MemorySamples + length), renderer.MemorySamples, cancellation);
-            }
-
-            double gain = Math.Sqrt(power * (1 - ownShare) / field.Average(channel => Levels.Power(channel)));
-            for (int m = 0; m < audio.Length; m++)
-            {
-                Levels.Add(audio[m], field[m], gain);
-            }
+            float[][] field = settings.NoiseField == NoiseField.Diffuse
+                ? DiffuseField.Coarse(studio, Coloured, length, random)
+                : studio.Play(MicrophonePlan.Inside(studio.Room.Bounds.Grow(-0.2), random), Coloured, length, cancellation);
+            Levels.AddAtPower(audio, field, power * (1 - ownShare));
         }
     }
 
-    private float[] Coloured(int length) =>
-        Levels.ToUnitPower(Filters.Tilt(random.WhiteNoise(SettlingSamples + length), colour)[SettlingSamples..]);
+    /// <summary>Adds diffuse noise that is true even for microphones a centimetre apart.</summary>
+    public void AddRoomNoise(float[][] audio, double power) =>
+        Levels.AddAtPower(audio, DiffuseField.Fine(studio, Coloured, audio[0].Length, random), power);
 
-    /// <summary>Each wave is a different stretch of one long noise.</summary>
-    private void AddPlaneWaves(float[][] field)
-    {
-        double samplesPerMetre = Acoustics.SampleRate / room.SpeedOfSound;
-        int across = (int)(room.Bounds.Size.Length * samplesPerMetre) + 2;
-        float[] noise = Coloured(field[0].Length + across + (PlaneWaves * WaveSpacingSamples));
-        for (int wave = 0; wave < PlaneWaves; wave++)
-        {
-            var direction = new Point3(random.Normal(), random.Normal(), random.Normal());
-            int start = (wave * WaveSpacingSamples) + random.Next(WaveSpacingSamples / 2) + (across / 2);
-            for (int m = 0; m < field.Length; m++)
-            {
-                double ahead = direction.Dot(microphones[m] - room.Bounds.Centre) / direction.Length * samplesPerMetre;
-                Levels.Add(field[m], noise.AsSpan(start + (int)Math.Round(ahead)), 1);
-            }
-        }
-    }
+    private float[] Coloured(int length) => Coloured(length, colour);
+
+    private float[] Coloured(int length, double exponent) =>
+        Levels.ToUnitPower(Filters.Tilt(random.WhiteNoise(SettlingSamples + length), exponent)[SettlingSamples..]);
 }

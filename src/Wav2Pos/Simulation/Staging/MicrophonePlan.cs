@@ -14,8 +14,7 @@ internal static class MicrophonePlan
         Point3[] positions = Positions(stated);
         stated.RequireInside(room);
         double error = settings.PositionErrorMetres.Draw(random);
-        return (stated, Array.ConvertAll(positions, at =>
-            room.Clamp(at + (new Point3(random.Normal(), random.Normal(), random.Normal()) * error))));
+        return (stated, Array.ConvertAll(positions, at => room.Clamp(at + (random.NormalPoint() * error))));
     }
 
     public static Point3[] Positions(MicrophoneArray array) =>

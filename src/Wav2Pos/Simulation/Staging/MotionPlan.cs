@@ -7,10 +7,13 @@ namespace Wav2Pos.Simulation.Staging;
 /// Draws how sources walk, turn and radiate. A walk is a cubic B-spline, which never leaves the box of its control
 /// points.
 /// </summary>
-internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] microphones, double preRollSeconds)
+internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] microphones, Timing timing)
 {
     private const double WallGapMetres = 0.4, ClearanceMetres = 0.3, MaxTrebleShadow = 0.95;
     private const int Attempts = 20;
+
+    /// <summary>In a lived-in room the source is a voice. This power takes directivities of 0.3 to 1 up to 0.7 to 1.</summary>
+    private const double VoiceExponent = 0.3;
 
     private readonly Box space = Space(room, settings.SourceHeightMetres);
     private readonly Point3 arrayCentre = microphones.Aggregate((a, b) => a + b) / microphones.Length;
@@ -21,15 +24,27 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
     public Emitter Draw(Random random)
     {
         double speed = settings.SpeedMetresPerSecond.Draw(random);
-        double treble = MaxTrebleShadow * settings.Directivity.Draw(random), bass = treble * random.Uniform(0.15, 0.8);
+        if (settings.Tour)
+        {
+            double toGetRound = Tour.LapMetres(space) / settings.Seconds;
+            speed = Math.Max(speed, Math.Min(toGetRound, settings.SpeedMetresPerSecond.Max));
+        }
+
+        double directivity = settings.Directivity.Draw(random);
+        double treble = MaxTrebleShadow * (settings.LivedIn ? Math.Pow(directivity, VoiceExponent) : directivity);
+        double bass = treble * random.Uniform(0.15, 0.8);
         double yaw = random.Uniform(0, Math.Tau), pitch = random.Uniform(-0.3, 0.3);
         double swing = speed > 0 ? random.Uniform(0.3, 2) : 0, swingRate = random.Uniform(0.1, 0.6);
-        int steps = (int)((preRollSeconds + settings.Seconds) / Emitter.StepSeconds) + 8;
+        double preRollSeconds = (double)timing.PreRoll / Acoustics.SampleRate;
+        double seconds = settings.Seconds + ((double)timing.Margins / Acoustics.SampleRate);
+        int steps = (int)((preRollSeconds + seconds) / Emitter.StepSeconds) + 8;
 
         (Point3[] Walk, double Clearance) best = ([], -1);
         for (int attempt = 0; attempt < Attempts && best.Clearance < ClearanceMetres; attempt++)
         {
-            Point3[] walk = speed > 0 ? Walk(speed, steps, random) : [MicrophonePlan.Inside(space, random)];
+            Point3[] walk = settings.Tour ? GoRound(speed, steps, random)
+                : speed > 0 ? Wander(speed, steps, random)
+                : [MicrophonePlan.Inside(space, random)];
             best = Clearance(walk) is var clearance && clearance > best.Clearance ? (walk, clearance) : best;
         }
 
@@ -40,8 +55,17 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
         {
             (double sin, double cos) = Math.SinCos(settings.Faults.FacingAway
                 ? Math.Atan2(at.Y - arrayCentre.Y, at.X - arrayCentre.X)
-                : yaw + (swing * Math.Sin(swingRate * step * Emitter.StepSeconds)));
+                : Heading(step) + (swing * Math.Sin(swingRate * step * Emitter.StepSeconds)));
             return new Point3(cos, sin, pitch) / Math.Sqrt(1 + (pitch * pitch));
+        }
+
+        // On a tour the head swings about the way ahead.
+        double Heading(int step)
+        {
+            int from = Math.Min(step, best.Walk.Length - 2);
+            return settings.Tour
+                ? Math.Atan2(best.Walk[from + 1].Y - best.Walk[from].Y, best.Walk[from + 1].X - best.Walk[from].X)
+                : yaw;
         }
     }
 
@@ -73,20 +97,44 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
         return least;
     }
 
-    private Point3[] Walk(double speed, int steps, Random random)
+    private Point3[] GoRound(double speed, int steps, Random random)
+    {
+        var tour = new Tour(space, random);
+        Point3[] first = [tour.Next(), tour.Next(), tour.Next(), tour.Next()];
+        return Follow(first, _ => tour.Next(), Tour.StrideMetres(space), speed, steps);
+    }
+
+    private Point3[] Wander(double speed, int steps, Random random)
     {
         // Faster sources take longer strides between control points, which keeps their turns gentle.
         double stride = Math.Min(1 + speed, Math.Max(space.Size.X, space.Size.Y) / 2), course = random.Uniform(0, Math.Tau);
         Point3 b = MicrophonePlan.Inside(space, random), a = Next(b);
         course += Math.PI;
         Point3 c = Next(b), d = Next(c);
+        return Follow([a, b, c, d], Next, stride, speed, steps);
+
+        Point3 Next(Point3 from)
+        {
+            course += random.Uniform(-1.2, 1.2);
+            Point3 to = from
+                + (new Point3(Math.Cos(course), Math.Sin(course), random.Uniform(-0.3, 0.3)) * stride * random.Uniform(0.7, 1.3));
+            Point3 bounced = space.Clamp((space.Clamp(to) * 2) - to);
+            course = Math.Atan2(bounced.Y - from.Y, bounced.X - from.X);
+            return bounced;
+        }
+    }
+
+    /// <summary>Walks the spline of four control points and those that follow, which lie about a stride apart.</summary>
+    private Point3[] Follow(Point3[] first, Func<Point3, Point3> next, double stride, double speed, int steps)
+    {
+        (Point3 a, Point3 b, Point3 c, Point3 d) = (first[0], first[1], first[2], first[3]);
         var walk = new Point3[steps];
         double u = 0;
         for (int step = 0; step < steps; step++)
         {
             for (; u >= 1; u--)
             {
-                (a, b, c, d) = (b, c, d, Next(d));
+                (a, b, c, d) = (b, c, d, next(d));
             }
 
             Point3 linear = (c - a) / 2, square = ((a + c) / 2) - b, cube = ((d - a) / 6) + ((b - c) / 2);
@@ -98,15 +146,5 @@ internal sealed class MotionPlan(SceneSettings settings, Box room, Point3[] micr
         }
 
         return walk;
-
-        Point3 Next(Point3 from)
-        {
-            course += random.Uniform(-1.2, 1.2);
-            Point3 to = from
-                + (new Point3(Math.Cos(course), Math.Sin(course), random.Uniform(-0.3, 0.3)) * stride * random.Uniform(0.7, 1.3));
-            Point3 bounced = space.Clamp((space.Clamp(to) * 2) - to);
-            course = Math.Atan2(bounced.Y - from.Y, bounced.X - from.X);
-            return bounced;
-        }
     }
 }

@@ -1,3 +1,5 @@
+using Wav2Pos.Simulation.Rendering;
+
 namespace Wav2Pos.Simulation.Staging;
 
 /// <summary>What each source emits, and when it counts as sounding.</summary>
@@ -7,6 +9,7 @@ namespace Wav2Pos.Simulation.Staging;
 internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
 {
     public const int StepSamples = Acoustics.SampleRate / 50;
+    public const double StepSeconds = (double)StepSamples / Acoustics.SampleRate;
     private const int WindowSamples = Acoustics.SampleRate / 10, FadeSamples = Acoustics.SampleRate / 100, Attempts = 200;
 
     /// <summary>20 dB.</summary>
@@ -16,10 +19,10 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
     public double ActiveShare =>
         Math.Max(1.0, Enumerable.Range(0, Active[0].Length).Count(step => Active.Any(source => source[step]))) / Active[0].Length;
 
-    public static Script Draw(SoundLibrary sounds, int sourceCount, bool takeTurns, int preRoll, int length, Random random)
+    public static Script Draw(SoundLibrary sounds, int sourceCount, bool takeTurns, Timing timing, Random random)
     {
-        float[][] signals =
-            [.. Enumerable.Range(0, sourceCount).Select(_ => DrawAudible(sounds, preRoll, length, random.Fork()))];
+        int preRoll = timing.PreRoll;
+        float[][] signals = [.. Enumerable.Range(0, sourceCount).Select(_ => DrawAudible(sounds, timing, random.Fork()))];
         if (takeTurns && sourceCount > 1)
         {
             GiveTurns(signals, preRoll, random);
@@ -28,13 +31,24 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
         return new Script(signals, Array.ConvertAll(signals, signal => Activity(signal, preRoll)), preRoll);
     }
 
+    /// <summary>Each source in turn, over a stretch of the recording that begins on a step, which is their time zero.</summary>
+    public TruthPoint[] Truth(Emitter[] emitters, int start, int length) =>
+    [
+        .. from source in Enumerable.Range(0, emitters.Length)
+           from step in Enumerable.Range(0, (length + StepSamples - 1) / StepSamples)
+           let seconds = (double)step * StepSamples / Acoustics.SampleRate
+           let active = Active[source][(start / StepSamples) + step]
+           select new TruthPoint(seconds, source + 1, emitters[source].At(seconds).Position, active),
+    ];
+
     /// <summary>Draws again when a short scene falls wholly into a pause.</summary>
-    private static float[] DrawAudible(SoundLibrary sounds, int preRoll, int length, Random random)
+    private static float[] DrawAudible(SoundLibrary sounds, Timing timing, Random random)
     {
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
-            float[] signal = sounds.Draw(random, preRoll + length);
-            if (Activity(signal, preRoll).Contains(true))
+            float[] signal = sounds.Draw(random, timing.PreRoll + timing.Length);
+            Silence(signal, timing);
+            if (Activity(signal, timing.PreRoll).Contains(true))
             {
                 return signal;
             }
@@ -42,6 +56,25 @@ internal sealed record Script(float[][] Signals, bool[][] Active, int PreRoll)
 
         throw new InputException(
             $"The sounds in '{sounds}' are silent, or nearly all silence. Give recordings with sound in them.");
+    }
+
+    private static void Silence(float[] signal, Timing timing)
+    {
+        if (timing.OpeningSilence > 0)
+        {
+            for (int start = timing.PreRoll + timing.OpeningSilence, n = 0; n < start + FadeSamples; n++)
+            {
+                signal[n] *= Math.Max(0, n - start) / (float)FadeSamples;
+            }
+        }
+
+        if (timing.ClosingSilence > 0)
+        {
+            for (int end = signal.Length - timing.ClosingSilence, n = end - FadeSamples; n < signal.Length; n++)
+            {
+                signal[n] *= Math.Max(0, end - n) / (float)FadeSamples;
+            }
+        }
     }
 
     private static bool[] Activity(float[] signal, int preRoll)
