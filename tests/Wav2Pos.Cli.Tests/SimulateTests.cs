@@ -52,13 +52,14 @@ public sealed class SimulateTests
         string[] arguments = ["simulate", "-o", temp["out"], "--seconds", "1", "--mic-count", "3", "--force"];
         string[] loose = ["--tour", "--lived-in", "--steady-sources", "2", "--clock-offset", "1", "--clock-drift", "200"];
 
-        Assert.Equal(0, CommandLine.Run([.. arguments, .. loose, "--hiss", "-30:-20"]).ExitCode);
+        Assert.Equal(0, CommandLine.Run([.. arguments, .. loose, "--hiss", "-30:-20", "--inverted-channels", "1"]).ExitCode);
 
         string[] clocks = File.ReadAllLines(temp["out/scene-0001/clocks.csv"]);
         Assert.Equal((4, "name,x,y,z,clock_offset_s,clock_drift_ppm"), (clocks.Length, clocks[0]));
         Assert.EndsWith(",0.000000,0.00", clocks[1]);
         Assert.Equal(2, TruthFile.Read(temp["out/scene-0001/steady.csv"]).Count);
         Assert.All(TruthFile.Read(temp["out/scene-0001/truth.csv"]), point => Assert.Equal(1, point.Source));
+        Assert.Matches(@"^name,fault\s+\w+,inverted\s+$", File.ReadAllText(temp["out/scene-0001/faults.csv"]));
         Assert.Equal(3, Directory.GetFiles(temp["out/scene-0001/recorders"]).Length);
 
         Assert.Equal(0, CommandLine.Run([.. arguments, "--sources", "0"]).ExitCode);

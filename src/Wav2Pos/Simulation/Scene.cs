@@ -66,6 +66,8 @@ public sealed class Scene
     /// <summary>The dead channels, then the noisy ones, then the blocked ones, from 0.</summary>
     internal IReadOnlyList<int> FaultyChannels => studio.Chain.FaultyChannels;
 
+    internal IReadOnlyList<int> DeadChannels => studio.Chain.DeadChannels;
+
     internal IReadOnlyList<int> InvertedChannels => studio.Chain.InvertedChannels;
 
     internal IReadOnlyList<int> SlippingChannels => studio.Chain.SlippingChannels;
@@ -73,9 +75,9 @@ public sealed class Scene
     internal int SourceCount => emitters.Length;
 
     /// <summary>
-    /// Writes audio.wav, mics.csv, room.txt and truth.csv; source.wav for one source; steady.csv for steady sources; and
-    /// clocks.csv and the folder recorders for loose recorders. Coordinates are shifted to put the room's corner at the origin.
-    /// A new folder appears whole or not at all; in one that exists, each of these files is replaced whole.
+    /// Writes audio.wav, mics.csv, room.txt and truth.csv and, where they apply, source.wav, steady.csv, faults.csv, clocks.csv
+    /// and the folder recorders. Coordinates are shifted to put the room's corner at the origin. A new folder appears whole or
+    /// not at all; in one that exists, each of these files is replaced whole.
     /// </summary>
     /// <exception cref="InputException">The folder cannot be written.</exception>
     public void Save(string folder) => SceneFiles.Save(this, folder);

@@ -10,7 +10,8 @@ namespace Wav2Pos.Simulation;
 /// <summary>Writes a scene's folder, with the room's corner at the origin.</summary>
 internal static class SceneFiles
 {
-    private const string Source = "source.wav", Steady = "steady.csv", Clocks = "clocks.csv", Recorders = "recorders";
+    private const string Source = "source.wav", Steady = "steady.csv", Faults = "faults.csv", Clocks = "clocks.csv";
+    private const string Recorders = "recorders";
 
     public static void Save(Scene scene, string folder)
     {
@@ -45,7 +46,7 @@ internal static class SceneFiles
     /// <summary>Files that only some scenes have must not outlive their scene. Those that no scene writes are left.</summary>
     private static void Replace(string folder, string draft)
     {
-        Array.ForEach([Source, Steady, Clocks], name => File.Delete(Path.Combine(folder, name)));
+        Array.ForEach([Source, Steady, Faults, Clocks], name => File.Delete(Path.Combine(folder, name)));
         string recorders = Path.Combine(folder, Recorders);
         if (Directory.Exists(recorders))
         {
@@ -84,6 +85,7 @@ internal static class SceneFiles
                 scene.SteadyPositions.Select((at, i) => new TruthPoint(0, i + 1, at - corner, true)));
         }
 
+        WriteFaults(Path.Combine(folder, Faults), scene);
         if (scene.Recordings.Count > 0)
         {
             Directory.CreateDirectory(Path.Combine(folder, Recorders));
@@ -94,6 +96,23 @@ internal static class SceneFiles
 
             WriteClocks(Path.Combine(folder, Clocks), microphones, scene.Recordings);
         }
+    }
+
+    private static void WriteFaults(string path, Scene scene)
+    {
+        string[] rows =
+        [
+            .. Rows(scene.DeadChannels, "dead"),
+            .. Rows(scene.InvertedChannels, "inverted"),
+            .. Rows(scene.SlippingChannels, "slipping"),
+        ];
+        if (rows.Length > 0)
+        {
+            AtomicFile.WriteText(path, writer => Array.ForEach(["name,fault", .. rows], writer.WriteLine));
+        }
+
+        IEnumerable<string> Rows(IEnumerable<int> channels, string fault) =>
+            channels.Order().Select(m => $"{Cell.Escape(scene.Microphones[m].Name)},{fault}");
     }
 
     private static void WriteClocks(string path, MicrophoneArray microphones, IReadOnlyList<LooseRecording> recordings) =>

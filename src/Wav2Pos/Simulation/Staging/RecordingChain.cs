@@ -35,6 +35,8 @@ internal sealed class RecordingChain
     /// <summary>The dead channels, then the noisy ones, then the blocked ones.</summary>
     public int[] FaultyChannels { get; }
 
+    public int[] DeadChannels => [.. FaultyChannels.Take(faults.DeadChannels)];
+
     public int[] InvertedChannels { get; }
 
     public int[] SlippingChannels { get; }
@@ -86,7 +88,7 @@ internal sealed class RecordingChain
 
     public void Damage(float[][] audio, double soundPower)
     {
-        foreach (float[] channel in FaultyChannels.Take(faults.DeadChannels).Select(m => audio[m]))
+        foreach (float[] channel in DeadChannels.Select(m => audio[m]))
         {
             Array.Clear(channel);
             AddNoise(channel, damage.Chance(0.5) ? -60 : double.NegativeInfinity);
