@@ -17,6 +17,13 @@ internal sealed record WavBytes(int Rate = 16_000, int Bits = 16, bool IsFloat =
 
     public uint? ClaimedSize { get; init; }
 
+    /// <summary>Goes into iXML as it is, without escaping.</summary>
+    public string[]? TrackNames { get; init; }
+
+    public long? TimeReference { get; init; }
+
+    public bool HasTagsAtEnd { get; init; }
+
     public byte[] Samples(float[][] channels) =>
         [.. Enumerable.Range(0, channels[0].Length).SelectMany(n => channels.SelectMany(channel => Sample(channel[n])))];
 
@@ -41,7 +48,9 @@ internal sealed record WavBytes(int Rate = 16_000, int Bits = 16, bool IsFloat =
             .. HasExtraChunks ? Chunk("bext", new byte[5003]) : [],
             .. Chunk("fmt ", IsExtensible ? [.. format, .. extension] : format),
             .. HasExtraChunks ? Chunk("iXML", [.. "<data>fmt </data>"u8]) : [],
+            .. HasTagsAtEnd ? [] : Tags(),
             .. Chunk("data", data, IsRf64 ? uint.MaxValue : ClaimedSize),
+            .. HasTagsAtEnd ? Tags() : [],
             .. HasExtraChunks ? Chunk("LIST", [.. "INFOISFT\x04\0\0\0rec\0"u8]) : [],
         ];
         return Chunk(IsRf64 ? "RF64" : "RIFF", body, IsRf64 ? uint.MaxValue : ClaimedSize);
@@ -57,6 +66,19 @@ internal sealed record WavBytes(int Rate = 16_000, int Bits = 16, bool IsFloat =
 
     private static byte[] Chunk(string id, byte[] body, uint? size = null) =>
         [.. Encoding.ASCII.GetBytes(id), .. Integer(size ?? (uint)body.Length, 4), .. body, .. new byte[body.Length % 2]];
+
+    private byte[] Tags()
+    {
+        // Listed backwards, as only the index says which channel a track is.
+        IEnumerable<string>? tracks = TrackNames?
+            .Select((name, i) => $"<TRACK><INTERLEAVE_INDEX>{i + 1}</INTERLEAVE_INDEX><NAME>{name}</NAME></TRACK>").Reverse();
+        string xml = $"<BWFXML><NOTE>a < b</NOTE><TRACK_LIST>\n{string.Concat(tracks ?? [])}</TRACK_LIST></BWFXML>\0\0";
+        return
+        [
+            .. TimeReference is long first ? Chunk("bext", [.. new byte[338], .. Integer(first, 8), .. new byte[256]]) : [],
+            .. tracks is null ? [] : Chunk("iXML", Encoding.UTF8.GetBytes(xml)),
+        ];
+    }
 
     private byte[] Sample(float value)
     {

@@ -76,7 +76,9 @@ internal static class OptionValues
         "m" => LengthUnit.Metres,
         "cm" => LengthUnit.Centimetres,
         "mm" => LengthUnit.Millimetres,
-        _ => throw Refuse("--units", text, "m, cm or mm"),
+        "ft" or "feet" or "foot" => LengthUnit.Feet,
+        "in" or "inch" or "inches" => LengthUnit.Inches,
+        _ => throw Refuse("--units", text, "m, cm or mm, or ft or in"),
     };
 
     /// <summary>Takes ffmpeg's names and arecord's. They disagree on 24 bits: s24le is three bytes, and S24_LE is four.</summary>

@@ -13,14 +13,15 @@ internal sealed class RigOptions
 
     private readonly Argument<string[]> audio = new("AUDIO")
     {
-        Description = "A multichannel WAV or FLAC file, a file per microphone, a folder of them, or - for standard input.",
+        Description = "A multichannel audio or video file, the files of one take, a folder of them, or - for standard input.",
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string> mics = Text("--mics", "FILE", "A table of name,x,y,z with a row per channel.");
+    private readonly Option<string> mics =
+        Text("--mics", "FILE", "A table of name,x,y,z with a row per channel, as text, JSON, XML or .xlsx.");
     private readonly Option<string> channels = Text("--channels", "LIST", "The channels to use and their order, as in 1-4,7,6.");
     private readonly Option<string> units =
-        Text("--units", "m|cm|mm", "The unit of the microphone table. Options are always in metres.");
+        Text("--units", "m|cm|mm|ft|in", "The unit of the microphone table. Options are always in metres.");
     private readonly Option<string> room =
         Text("--room", "WxDxH", "The size of the room in metres, with a corner at the origin.");
     private readonly Option<string> bounds =
@@ -58,7 +59,7 @@ internal sealed class RigOptions
     ];
 
     /// <summary>
-    /// Checks the options, reads the microphones, opens the audio and shows which file went to which microphone.
+    /// Checks the options, reads the microphones, opens the audio and shows which channel went to which microphone.
     /// </summary>
     /// <param name="parsed">The command line.</param>
     /// <param name="endOfInput">Ends standard input as if its writer had.</param>
@@ -73,6 +74,7 @@ internal sealed class RigOptions
             Channels = parsed.GetValue(channels) is { } list ? OptionValues.Channels(list) : null,
             Microphones = MicrophoneArray.Load(parsed.GetRequiredValue(mics), unit, z, Messages.Warn),
             Warn = Messages.Warn,
+            Note = Messages.Note,
         };
 
         Recording recording = OpenAudio(parsed, options, endOfInput);
@@ -82,11 +84,6 @@ internal sealed class RigOptions
             if (parsed.GetValue(room) is not null)
             {
                 microphones.RequireInside(box!.Value);
-            }
-
-            if (options.Channels is not null || parsed.GetRequiredValue(audio) is not [string only] || Directory.Exists(only))
-            {
-                ShowMapping(recording, microphones);
             }
 
             return new Take(recording, microphones, box, z, speedOfSound) { Opening = options };
@@ -100,19 +97,10 @@ internal sealed class RigOptions
 
     /// <summary>What opens a take's audio again, without its warnings. Null for a pipe, which can be read only once.</summary>
     public Func<Recording>? Reopener(ParseResult parsed, Take take) => IsStandardInput(parsed) || take.Recording.IsLive ? null
-        : () => Recording.Open(parsed.GetRequiredValue(audio), take.Opening with { Warn = null });
+        : () => Recording.Open(parsed.GetRequiredValue(audio), take.Opening with { Warn = null, Note = null });
 
     private static Option<string> Text(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
-
-    private static void ShowMapping(Recording recording, MicrophoneArray microphones)
-    {
-        int width = microphones.Max(microphone => microphone.Name.Length);
-        foreach ((Microphone microphone, string origin) in microphones.Zip(recording.ChannelOrigins))
-        {
-            Messages.Note($"{microphone.Name.PadRight(width)} <- {origin}");
-        }
-    }
 
     private Recording OpenAudio(ParseResult parsed, RecordingOptions options, CancellationToken endOfInput)
     {

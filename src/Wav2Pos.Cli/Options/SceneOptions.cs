@@ -48,7 +48,7 @@ internal sealed class SceneOptions
 
         mics =
             Add("--mics", "FILE", "One array for all scenes: a table of name,x,y,z. Without --room, rooms are drawn around it.");
-        units = Add("--units", "m|cm|mm", "The unit of the microphone table. Options are always in metres.");
+        units = Add("--units", "m|cm|mm|ft|in", "The unit of the microphone table. Options are always in metres.");
         count = Add("--mic-count", d.MicrophoneCount, "How many random microphones.", (s, v) => s with { MicrophoneCount = v });
         Add("--layout", "KIND", "Where they go: near-walls (the default), scattered, one-height, or the paper's six-faces.",
             (s, text) => s with { Layout = Choice<MicrophoneLayout>("--layout", text) });

@@ -1,79 +1,91 @@
-using System.Text.RegularExpressions;
 using Wav2Pos.Audio.Decoding;
-using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Audio;
 
-/// <summary>Decides which files make up a recording, and in what order.</summary>
-internal static partial class AudioFiles
+/// <summary>Decides which files make up a recording, and in what order, and opens them.</summary>
+internal static class AudioFiles
 {
-    private static readonly string[] Extensions = [".wav", ".wave", ".bwf", ".rf64", ".flac"];
-
     // LuViRA's clock signal, and the emitted sound of a simulated scene.
     private static readonly string[] NotMicrophones = ["sync", "source"];
 
-    /// <summary>Whether a folder's listing takes this for audio. Hidden files are macOS's "._" companions, or drafts.</summary>
-    public static bool IsAudio(string path) =>
-        !Path.GetFileName(path).StartsWith('.') && Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
-
-    public static string[] Choose(IReadOnlyList<string> paths, RecordingOptions options)
+    /// <summary>Whether this is a sound file that can be read here. Videos are not, as they may well be silent.</summary>
+    public static bool IsAudio(string path) => KindInFolder(path) switch
     {
-        string[] files = [.. UndoAlphabeticalOrder(paths).SelectMany(path => Directory.Exists(path) ? InFolder(path) : [path])];
-        if (files.Length is 0 or > AudioDecoder.MaxChannels)
+        FileKind.WavOrFlac or FileKind.OtherPcm => true,
+        FileKind.Compressed => Ffmpeg.Find() is not null,
+        _ => false,
+    };
+
+    /// <summary>Opens the files and folders of one take, with its parts joined. The caller disposes the decoders.</summary>
+    public static AudioDecoder[] Open(IReadOnlyList<string> paths, RecordingOptions options)
+    {
+        bool isSortedByShell = Names.AreSortedAsText(paths);
+        IEnumerable<string> listed = isSortedByShell ? InNaturalOrder(paths) : paths;
+        string[] files = [.. listed.SelectMany(path => Directory.Exists(path) ? InFolder(path) : [path])];
+        RequireDistinct(files);
+
+        // A folder may also hold a video of the session, or an MP3 to listen to. So the surest kind of file is tried first.
+        FileKind KindOf(string file) => paths.Contains(file) ? FileKind.WavOrFlac : KindInFolder(file)!.Value;
+        string[][] choices =
+            [.. files.Select(KindOf).Distinct().Order().Select(last => files.Where(file => KindOf(file) <= last).ToArray())];
+        string[] microphoneFiles = WithoutCompanions(files, paths);
+        string[]? named = choices.Select(choice => ChooseByName(choice, options)).FirstOrDefault(choice => choice is not null);
+
+        List<AudioDecoder> opened = [];
+        try
         {
-            throw new InputException($"A recording is 1 to {AudioDecoder.MaxChannels} files, "
-                + $"but {Summary(paths)} makes {files.Length}. "
-                + "Give the files of one take.");
+            OpenEnough(named is null ? choices.Select(microphoneFiles.Intersect) : [named], opened, Summary(paths), options);
+            TellOfUnused([.. microphoneFiles.Except(opened.Select(decoder => decoder.Name))], named is not null, options);
+            AudioDecoder[] joined = Parts.Join([.. opened.OrderBy(file => Array.IndexOf(named ?? files, file.Name))], options);
+            return named is null && (isSortedByShell || paths.Count == 1) ? LinkedTracks.InOrder(joined) : joined;
+        }
+        catch
+        {
+            opened.ForEach(decoder => decoder.Dispose());
+            throw;
+        }
+    }
+
+    /// <summary>The folder's audio file of this name, whatever its extension, or null.</summary>
+    public static string? Named(string folder, string stem) => InNaturalOrder(Directory.EnumerateFiles(folder, $"{stem}.*"))
+        .Where(file => Stem(file) == stem && KindInFolder(file) is not null).MinBy(KindInFolder);
+
+    public static string Summary(IEnumerable<string> paths) =>
+        Names.Summary([.. paths.Select(path => Path.GetFileName(Path.TrimEndingDirectorySeparator(path)))]);
+
+    public static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
+        paths.OrderBy(path => Names.Words(Path.ChangeExtension(path, null)), StringComparer.Ordinal)
+            .ThenBy(path => path, StringComparer.Ordinal);
+
+    /// <summary>Hidden files are macOS's "._" companions, or drafts.</summary>
+    private static FileKind? KindInFolder(string path) =>
+        Path.GetFileName(path).StartsWith('.') ? null : AudioFormats.KindOf(path);
+
+    private static string[] InFolder(string folder)
+    {
+        try
+        {
+            string[] files = [.. InNaturalOrder(Directory.EnumerateFiles(folder).Where(file => KindInFolder(file) is not null))];
+            return files.Length > 0 ? files : throw new InputException(
+                $"{folder} holds no WAV or FLAC files, and no other audio. Give the folder that the files are directly in.");
+        }
+        catch (UnauthorizedAccessException failure)
+        {
+            throw new InputException($"{folder} cannot be listed: permission denied. Check who may read it.", failure);
+        }
+    }
+
+    private static void RequireDistinct(string[] files)
+    {
+        if (files.Length == 0)
+        {
+            throw new InputException("No audio is given. Give the files of one take.");
         }
 
         var seen = new HashSet<string>();
         if (files.Where(File.Exists).FirstOrDefault(file => !seen.Add(Path.GetFullPath(file))) is { } repeated)
         {
             throw new InputException($"{repeated} is given twice. Give each microphone's file once.");
-        }
-
-        // A channel list with an entry per row states the mapping itself.
-        string[] inOrder = WithoutCompanions(files, paths);
-        if (options.Microphones is not { HasNames: true, Count: > 1 } microphones || options.Channels?.Count == microphones.Count)
-        {
-            return inOrder;
-        }
-
-        string?[] matches = [.. microphones.Select(microphone => Match(microphone.Name, files))];
-        string[] byName = [.. matches.OfType<string>().Distinct()];
-        if (byName.Length < microphones.Count)
-        {
-            WarnOfContradiction(inOrder, matches, microphones, options.Warn);
-            return inOrder;
-        }
-
-        if (inOrder.Except(byName).ToArray() is [_, ..] unused)
-        {
-            options.Warn?.Invoke($"Not used, as {microphones.Origin} has no microphone of that name: {Summary(unused)}.");
-        }
-
-        return byName;
-    }
-
-    public static string Summary(IReadOnlyList<string> paths)
-    {
-        IReadOnlyList<string> shown = paths.Count > 5 ? [.. paths.Take(3), "...", paths[^1]] : paths;
-        return string.Join(", ", shown.Select(path => Path.GetFileName(Path.TrimEndingDirectorySeparator(path))));
-    }
-
-    private static string[] InFolder(string folder)
-    {
-        try
-        {
-            string[] files = [.. InNaturalOrder(Directory.EnumerateFiles(folder).Where(IsAudio))];
-            return files.Length > 0
-                ? files
-                : throw new InputException(
-                    $"{folder} holds no WAV or FLAC files. Give the folder that the files are directly in.");
-        }
-        catch (UnauthorizedAccessException failure)
-        {
-            throw new InputException($"{folder} cannot be listed: permission denied. Check who may read it.", failure);
         }
     }
 
@@ -86,59 +98,63 @@ internal static partial class AudioFiles
         return kept.Length > 0 ? kept : files;
     }
 
-    // A shell expands "*.wav" to 1, 10, 11, 2, ..., and in some locales ignores punctuation. Nobody means that order.
-    private static IEnumerable<string> UndoAlphabeticalOrder(IReadOnlyList<string> paths)
+    /// <summary>The files in the microphones' order, if each microphone's name fits a file of its own.</summary>
+    private static string[]? ChooseByName(string[] files, RecordingOptions options)
     {
-        bool IsSortedBy(Func<string, string> key) => paths.SequenceEqual(paths.OrderBy(key, StringComparer.OrdinalIgnoreCase));
-        bool alphabetical = IsSortedBy(path => path) || IsSortedBy(path => string.Concat(path.Where(char.IsLetterOrDigit)));
-        bool differOnlyInNumbers = paths.Select(path => Digits().Replace(path, "")).Distinct().Count() < paths.Count;
-        return alphabetical && differOnlyInNumbers ? InNaturalOrder(paths) : paths;
-    }
-
-    public static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
-        paths.OrderBy(path => Words(Path.ChangeExtension(path, null)), StringComparer.Ordinal)
-            .ThenBy(path => path, StringComparer.Ordinal);
-
-    /// <summary>The one file whose name is the microphone's, or else ends with it, or else holds it as whole words.</summary>
-    private static string? Match(string name, string[] files)
-    {
-        string wanted = Words(name);
-        Func<string, bool>[] rules =
-        [
-            words => words.Replace(" ", "") == wanted.Replace(" ", ""),
-            words => words.EndsWith(wanted, StringComparison.Ordinal),
-            words => words.Contains(wanted, StringComparison.Ordinal),
-        ];
-        IEnumerable<string[]> hitsByRule = rules.Select(rule => files.Where(file => rule(Words(Stem(file)))).ToArray());
-        return hitsByRule.FirstOrDefault(hits => hits.Length > 0) is [string only] ? only : null;
-    }
-
-    private static void WarnOfContradiction(string[] files, string?[] matches, MicrophoneArray microphones, Action<string>? warn)
-    {
-        int row = Enumerable.Range(0, matches.Length)
-            .FirstOrDefault(i => matches[i] is { } file && Array.IndexOf(files, file) != i, -1);
-        if (row >= 0 && files.Length == microphones.Count)
+        if (options.Microphones is not { HasNames: true, Count: > 1 } microphones || options.ListsEveryChannel
+            || files.Length < microphones.Count || files.Length > AudioDecoder.MaxChannels)
         {
-            warn?.Invoke($"Only some names in {microphones.Origin} fit a file, so the files are taken in order, which gives "
-                + $"{Path.GetFileName(files[row])} to {microphones[row].Name}. "
-                + "If that is wrong, name every microphone as its file.");
+            return null;
+        }
+
+        string[] chosen =
+            [.. microphones.Select(microphone => Names.Find(microphone.Name, files, Stem)).OfType<string>().Distinct()];
+
+        // "Tr1-0001" may be the next part of "Tr1".
+        bool MayContinue(string file) => Names.Split(Stem(file)) is [_, .., var last] && char.IsAsciiDigit(last.Value[0])
+            && chosen.Any(first => Names.AreSame(Stem(first), Stem(file)[..last.Index]));
+        return chosen.Length == microphones.Count ? [.. chosen, .. files.Except(chosen).Where(MayContinue)] : null;
+    }
+
+    /// <summary>Opens ever wider choices of files, until there are channels for all the microphones.</summary>
+    private static void OpenEnough(
+        IEnumerable<IEnumerable<string>> choices, List<AudioDecoder> opened, string name, RecordingOptions options)
+    {
+        foreach (string[] choice in choices.Select(choice => choice.ToArray()))
+        {
+            if (choice.Length > AudioDecoder.MaxChannels)
+            {
+                throw new InputException($"A recording is 1 to {AudioDecoder.MaxChannels} files, "
+                    + $"but {name} makes {choice.Length}. Give the files of one take.");
+            }
+
+            foreach (string file in choice.Except([.. opened.Select(decoder => decoder.Name)]))
+            {
+                opened.AddRange(AudioFormats.Open(file, options.Warn));
+            }
+
+            if (opened.Sum(decoder => decoder.ChannelCount) >= options.FewestChannels)
+            {
+                return;
+            }
+        }
+    }
+
+    private static void TellOfUnused(string[] unused, bool isByName, RecordingOptions options)
+    {
+        ILookup<bool, string> byIsMix = unused.ToLookup(file => Names.IsMix(Stem(file)));
+        if (byIsMix[true].Any())
+        {
+            options.Tell($"Left out as a mix: {Summary(byIsMix[true])}.");
+        }
+
+        if (byIsMix[false].Any())
+        {
+            options.Warn?.Invoke(isByName
+                ? $"Not used, as {options.Microphones!.Origin} has no microphone of that name: {Summary(byIsMix[false])}."
+                : $"Not used, as the other files have enough channels: {Summary(byIsMix[false])}. List them to use them.");
         }
     }
 
     private static string Stem(string path) => Path.GetFileNameWithoutExtension(path);
-
-    /// <summary>
-    /// Lower-case words and zero-padded numbers between spaces, so that "Mic_02" equals "mic2" and sorts before "mic10".
-    /// </summary>
-    private static string Words(string text)
-    {
-        IEnumerable<string> words = Word().Matches(text).Select(word => word.Value.Normalize().ToLowerInvariant());
-        return $" {string.Join(' ', words.Select(word => char.IsAsciiDigit(word[0]) ? word.PadLeft(20, '0') : word))} ";
-    }
-
-    [GeneratedRegex(@"[0-9]+|[\p{L}\p{M}]+")]
-    private static partial Regex Word();
-
-    [GeneratedRegex("[0-9]+")]
-    private static partial Regex Digits();
 }

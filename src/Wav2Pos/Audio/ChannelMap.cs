@@ -6,65 +6,70 @@ namespace Wav2Pos.Audio;
 /// <summary>Which channel of which file each channel of a recording is, and whose microphone.</summary>
 internal sealed class ChannelMap
 {
-    private readonly (AudioDecoder File, int Index)[] channels;
+    private readonly string name;
+    private readonly RecordingOptions options;
+    private readonly Channel[] all;
+    private readonly Func<float[][]>? listen;
+    private readonly Assignment assignment;
 
-    public ChannelMap(string name, IReadOnlyList<AudioDecoder> files, RecordingOptions options)
+    /// <param name="name">What messages call the recording.</param>
+    /// <param name="files">Its files.</param>
+    /// <param name="options">The microphones, and the channels that the user picked.</param>
+    /// <param name="listen">Gives the start of every channel, where the audio can be read twice.</param>
+    public ChannelMap(string name, IReadOnlyList<AudioDecoder> files, RecordingOptions options, Func<float[][]>? listen)
     {
-        (AudioDecoder, int)[] all =
-            [.. files.SelectMany(file => Enumerable.Range(0, file.ChannelCount).Select(index => (file, index)))];
-        IReadOnlyList<int>? picks = options.Channels;
-        RequireValid(picks, name, all.Length);
-        channels = picks is null ? all : [.. picks.Select(number => all[number - 1])];
+        (this.name, this.options, this.listen, all) = (name, options, listen, Channel.Of(files));
+        Channel[]? picked = options.Channels is { } picks ? Pick(picks) : null;
         Microphones = options.Microphones;
-        if (Microphones is null || Microphones.Count == channels.Length)
+        if (Microphones is null || options.ListsEveryChannel)
         {
-            return;
+            assignment = new Assignment(picked is null ? all : InOrderOfRows(picked), "as picked", IsRoutine: true);
+        }
+        else
+        {
+            assignment = Assignment.Find(Microphones, all, FindSums, options.Warn) ?? throw CountsDiffer(Microphones);
+            if (picked is not null)
+            {
+                Microphones = new MicrophoneArray([.. picked.Select(MicrophoneOf)], Microphones.Origin);
+                assignment = assignment with { Channels = picked };
+            }
         }
 
-        if (picks is null || Microphones.Count != all.Length)
+        if (Microphones is not null)
         {
-            string summary = AudioFiles.Summary([.. files.Select(file => file.Name)]);
-            string listed = files.Count == 1 ? "" : $" in {files.Count} files ({summary})";
-            string picked = picks is null ? "" : $", of which --channels picks {picks.Count}";
-            string fix = picks is null && all.Length > Microphones.Count
-                ? $"pick the microphones' channels, as in --channels 1-{Microphones.Count}"
-                : "check that these files belong together";
-            throw new InputException($"{name} has {Count(all.Length, "channel")}{listed}{picked}, but {Microphones.Origin} has "
-                + $"{Count(Microphones.Count, "microphone")}. Give one row per channel, or {fix}.");
+            Explain(Microphones);
+            WarnOfMix(Microphones);
         }
-
-        Microphones = new MicrophoneArray(picks.Select(number => options.Microphones![number - 1]), Microphones.Origin);
     }
 
     public MicrophoneArray? Microphones { get; }
 
-    public string[] Origins => [.. channels.Select(channel => Describe(channel.File, channel.Index))];
+    public string[] Origins => [.. assignment.Channels.Select(channel => channel.Origin)];
 
-    public ResampledFile[] Connect() =>
-    [
-        .. channels.Index()
-            .GroupBy(channel => channel.Item.File, channel => (From: channel.Item.Index, To: channel.Index))
-            .Select(routes => new ResampledFile(routes.Key, [.. routes])),
-    ];
-
-    private static string Describe(AudioDecoder file, int index) =>
-        Path.GetFileName(file.Name) + (file.ChannelCount > 1 ? $" channel {index + 1}" : "");
+    /// <summary>The files that are used, lined up in time.</summary>
+    public ResampledFile[] Connect()
+    {
+        ILookup<AudioDecoder, (int From, int To)> routes =
+            assignment.Channels.Index().ToLookup(channel => channel.Item.File, channel => (channel.Item.Index, channel.Index));
+        double[] starts = Timeline.Starts([.. routes.Select(ofFile => ofFile.Key)], options);
+        return [.. routes.Zip(starts, (ofFile, start) => new ResampledFile(ofFile.Key, [.. ofFile], start))];
+    }
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
-    private static void RequireValid(IReadOnlyList<int>? picks, string name, int channelCount)
+    private Channel[] Pick(IReadOnlyList<int> picks)
     {
-        if (picks is { Count: 0 })
+        if (picks.Count == 0)
         {
             throw new InputException($"No channel of {name} is picked. List at least one.");
         }
 
         var seen = new HashSet<int>();
-        foreach (int number in picks ?? [])
+        foreach (int number in picks)
         {
-            if (number < 1 || number > channelCount)
+            if (number < 1 || number > all.Length)
             {
-                throw new InputException($"{name} has no channel {number}. Give --channels numbers from 1 to {channelCount}.");
+                throw new InputException($"{name} has no channel {number}. Give --channels numbers from 1 to {all.Length}.");
             }
 
             if (!seen.Add(number))
@@ -72,5 +77,72 @@ internal sealed class ChannelMap
                 throw new InputException($"Channel {number} of {name} is picked twice. List it once in --channels.");
             }
         }
+
+        return [.. picks.Select(number => all[number - 1])];
+    }
+
+    /// <summary>A table's rows are sorted by its channel column. A list that repeats that column is sorted with them.</summary>
+    private Channel[] InOrderOfRows(Channel[] picked)
+    {
+        IReadOnlyList<int> column = Microphones?.ChannelColumn ?? [];
+        Channel[] sorted = [.. picked.Zip(column).OrderBy(row => row.Second).Select(row => row.First)];
+        return sorted.SequenceEqual(all.Intersect(picked)) ? sorted : picked;
+    }
+
+    private Microphone MicrophoneOf(Channel picked) =>
+        Array.IndexOf(assignment.Channels, picked) is >= 0 and int row ? options.Microphones![row] : throw new InputException(
+            $"--channels picks {picked.Origin}, which is no microphone of {options.Microphones!.Origin}. Pick among "
+            + $"{string.Join(',', assignment.Channels.Select(channel => Array.IndexOf(all, channel) + 1))}.");
+
+    private Channel[] FindSums(int count) =>
+        listen is not null && count <= MixTest.MaxMixChannels && MixTest.Find(listen(), count) is int first
+            ? all[first..(first + count)]
+            : [];
+
+    private void Explain(MicrophoneArray microphones)
+    {
+        // One file that is read in order needs no words.
+        if (assignment.Reason == Assignment.InOrder && options.Channels is null && all[0].File == all[^1].File)
+        {
+            return;
+        }
+
+        bool isOneFile = all.Length > 1 && all.All(channel => channel.File.Name == all[0].File.Name);
+        string Show(Channel channel) => isOneFile ? channel.Place : channel.Origin;
+        IEnumerable<string> pairs = microphones.Zip(assignment.Channels, (one, channel) => $"{one.Name} <- {Show(channel)}");
+        string[] unused = [.. all.Except(assignment.Channels).Select(Show)];
+        string line = $"Channels of {name}, {assignment.Reason}: {string.Join(", ", pairs)}."
+            + (unused.Length > 0 ? $" Left out: {Names.Summary(unused)}." : "");
+        (assignment.IsRoutine ? options.Note : options.Tell)?.Invoke(line);
+    }
+
+    private void WarnOfMix(MicrophoneArray microphones)
+    {
+        // A microphone may be called LR, for left rear.
+        (Microphone? microphone, Channel? mix) =
+            microphones.Zip(assignment.Channels).FirstOrDefault(row => row.Second.IsNamedAsMix && !Names.IsMix(row.First.Name));
+        if (mix is not null && !all.All(channel => channel.IsNamedAsMix))
+        {
+            options.Warn?.Invoke($"{mix.Origin} is named as a mix, but is used for {microphone.Name}. "
+                + "A mix of several microphones gives wrong positions.");
+        }
+    }
+
+    private InputException CountsDiffer(MicrophoneArray microphones)
+    {
+        string[] files = [.. all.Select(channel => channel.File.Name).Distinct()];
+        string listed = files.Length == 1 ? "" : $" in {files.Length} files ({AudioFiles.Summary(files)})";
+        string tracks = all.All(channel => channel.TrackName == "") ? ""
+            : $", with tracks named {string.Join(", ", all.Select(channel => channel.TrackName))}";
+        string picked = options.Channels is null ? "" : $", of which --channels picks {options.Channels.Count}";
+        int surplus = all.Length - microphones.Count;
+        string fix = options.Channels is null && surplus > 0
+            ? $"pick the microphones' channels: for example --channels 1-{microphones.Count} if they come first, "
+                + $"or --channels {surplus + 1}-{all.Length} if a mix comes before them"
+            : "check that these files belong together";
+        return new InputException(
+            $"{name} has {Count(all.Length, "channel")}{listed}{tracks}{picked}, but {microphones.Origin} has "
+            + $"{Count(microphones.Count, "microphone")}. Give one row per channel, or {fix}."
+            + (files.Length > 1 && surplus >= microphones.Count ? " If these are several takes, give one at a time." : ""));
     }
 }

@@ -6,6 +6,11 @@ namespace Wav2Pos.Audio;
 /// <param name="SampleRate">Instants per second.</param>
 public sealed record PcmFormat(SampleFormat Samples, int ChannelCount, int SampleRate)
 {
+    internal bool IsBigEndian { get; init; }
+
+    /// <summary>Whether samples of one byte are signed, as in AIFF and CAF.</summary>
+    internal bool HasSignedBytes { get; init; }
+
     internal int BytesPerSample => Samples switch
     {
         SampleFormat.U8 => 1,

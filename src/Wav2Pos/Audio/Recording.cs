@@ -12,15 +12,18 @@ public sealed class Recording : IDisposable
 {
     private const int FewestChannelsForAPosition = 4;
     private const int NegligibleSamples = Acoustics.SampleRate / 1000;
+
+    // Encoders fill up their last block.
+    private const int NegligibleLossySamples = Acoustics.SampleRate / 10;
     private const long MaxSamplesInMemory = 1L << 30;
 
     private readonly IReadOnlyList<AudioDecoder> decoders;
     private readonly ResampledFile[] files;
     private readonly int quorum;
 
-    private Recording(string name, IReadOnlyList<AudioDecoder> decoders, RecordingOptions options)
+    private Recording(string name, IReadOnlyList<AudioDecoder> decoders, RecordingOptions options, Func<float[][]>? listen = null)
     {
-        var map = new ChannelMap(name, decoders, options);
+        var map = new ChannelMap(name, decoders, options, listen);
         (Name, this.decoders, files, Microphones, ChannelOrigins) = (name, decoders, map.Connect(), map.Microphones, map.Origins);
         IsLive = decoders.Any(decoder => decoder.IsLive);
 
@@ -43,7 +46,7 @@ public sealed class Recording : IDisposable
     /// <summary>The number of channels that are read.</summary>
     public int ChannelCount => ChannelOrigins.Count;
 
-    /// <summary>Samples per channel at 16 kHz, or null if unknown. A FLAC file or a pipe that is cut short gives fewer.</summary>
+    /// <summary>Samples per channel at 16 kHz, or null if unknown. A damaged file may give fewer.</summary>
     public long? SampleCount { get; }
 
     /// <summary>For each channel, where it comes from: "Track 2.wav", or "audio.wav channel 3".</summary>
@@ -55,31 +58,28 @@ public sealed class Recording : IDisposable
     /// <summary>Whether the audio comes through a pipe, perhaps as it is recorded, and so cannot be opened again.</summary>
     public bool IsLive { get; }
 
-    /// <summary>Opens a WAV or FLAC file, or a folder of them.</summary>
+    /// <summary>Opens an audio or video file, or a folder of them. Compressed audio other than FLAC needs ffmpeg.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
 
     /// <summary>
-    /// Opens files that start at the same instant. They are matched to microphones by name, or else taken in order.
+    /// Opens the files of one take. Their channels are matched to microphones by name, or else taken in order. Consecutive parts
+    /// are joined. Other files start at the same instant, unless their time stamps say otherwise.
     /// </summary>
     public static Recording Open(IReadOnlyList<string> paths, RecordingOptions? options = null)
     {
         options ??= new RecordingOptions();
-        var decoders = new List<AudioDecoder>();
+        AudioDecoder[] decoders = AudioFiles.Open(paths, options);
         try
         {
-            foreach (string path in AudioFiles.Choose(paths, options))
-            {
-                decoders.Add(AudioDecoder.Open(path, options.Warn));
-            }
-
-            var recording = new Recording(paths.Count == 1 ? paths[0] : "the audio", decoders, options);
+            Func<float[][]>? listen = decoders.Any(decoder => decoder.IsLive) ? null : () => ReadStart(paths, options);
+            var recording = new Recording(paths.Count == 1 ? paths[0] : "the audio", decoders, options, listen);
             return recording.files.FirstOrDefault(file => file.SampleCount == 0) is { } empty && recording.SampleCount == 0
                 ? throw new InputException($"{empty.Name} holds no samples. Check that the recording was made and copied whole.")
                 : recording;
         }
         catch
         {
-            decoders.ForEach(decoder => decoder.Dispose());
+            Array.ForEach(decoders, decoder => decoder.Dispose());
             throw;
         }
     }
@@ -89,7 +89,7 @@ public sealed class Recording : IDisposable
         new("the audio", [new MemoryDecoder(channels, sampleRate)], new RecordingOptions());
 
     /// <summary>Reads a stream, which may be a pipe, and which the recording disposes.</summary>
-    /// <param name="stream">WAV or FLAC, or bare samples if <paramref name="raw"/> is given.</param>
+    /// <param name="stream">WAV, Wave64, AIFF, CAF or FLAC, or bare samples if <paramref name="raw"/> is given.</param>
     /// <param name="options">The channels to use.</param>
     /// <param name="raw">The layout of a stream without a header.</param>
     /// <param name="name">What messages call the stream.</param>
@@ -98,8 +98,8 @@ public sealed class Recording : IDisposable
     {
         options ??= new RecordingOptions();
         AudioDecoder decoder = raw is null
-            ? AudioDecoder.Open(stream, name, options.Warn)
-            : new PcmDecoder(stream, name, raw, null, options.Warn);
+            ? AudioFormats.Open(stream, name, options.Warn)
+            : PcmDecoder.Open(stream, name, new PcmHeader(raw, null), options.Warn);
         return new Recording(name, [decoder], options);
     }
 
@@ -170,11 +170,22 @@ public sealed class Recording : IDisposable
         }
     }
 
+    /// <summary>The first seconds of every channel of the files, whether or not it is a microphone's.</summary>
+    private static float[][] ReadStart(IReadOnlyList<string> paths, RecordingOptions options)
+    {
+        AudioDecoder[] decoders = AudioFiles.Open(paths, options with { Warn = null, Note = null });
+        using var recording = new Recording("the audio", decoders, new RecordingOptions());
+        float[][] start = [.. recording.ChannelOrigins.Select(_ => new float[MixTest.SampleCount])];
+        int count = recording.Read(start, 0, MixTest.SampleCount);
+        return [.. start.Select(channel => channel[..count])];
+    }
+
     private void WarnOfUnequalLengths(Action<string>? warn)
     {
         static string Seconds(long? samples) => AudioDecoder.Seconds(samples!.Value, Acoustics.SampleRate);
         ResampledFile shortest = files.MinBy(file => file.SampleCount)!, longest = files.MaxBy(file => file.SampleCount)!;
-        if (longest.SampleCount - shortest.SampleCount > NegligibleSamples)
+        int negligible = files.Any(file => file.IsLossy) ? NegligibleLossySamples : NegligibleSamples;
+        if (longest.SampleCount - shortest.SampleCount > negligible)
         {
             string padding = shortest.SampleCount < SampleCount ? ", with silence after a file's end" : "";
             warn?.Invoke($"The files differ in length, "

@@ -5,7 +5,7 @@ namespace Wav2Pos.Audio;
 /// <summary>How the channels of a <see cref="Recording"/> are chosen.</summary>
 public sealed record RecordingOptions
 {
-    /// <summary>The microphones, to match files by name and to refuse audio with another number of channels.</summary>
+    /// <summary>The microphones, to match files and tracks by name and to refuse audio with another number of channels.</summary>
     public MicrophoneArray? Microphones { get; init; }
 
     /// <summary>
@@ -16,4 +16,19 @@ public sealed record RecordingOptions
 
     /// <summary>Told about audio that is usable but odd, such as a file that is cut short.</summary>
     public Action<string>? Warn { get; init; }
+
+    /// <summary>
+    /// Told which channel went to which microphone, and how files were joined or lined up. If this is null, <see cref="Warn"/> is
+    /// told the decisions that could surprise.
+    /// </summary>
+    public Action<string>? Note { get; init; }
+
+    /// <summary>Whether <see cref="Channels"/> has an entry per microphone, and so states the mapping itself.</summary>
+    internal bool ListsEveryChannel => Channels is not null && Channels.Count == Microphones?.Count;
+
+    /// <summary>The fewest channels that audio must have to suit these options.</summary>
+    internal int FewestChannels => Math.Max(Channels?.DefaultIfEmpty().Max() ?? 1, Microphones?.Count ?? 1);
+
+    /// <summary>Reports a decision that the user did not ask for.</summary>
+    internal void Tell(string decision) => (Note ?? Warn)?.Invoke(decision);
 }

@@ -2,15 +2,21 @@ using Wav2Pos.Audio.Decoding;
 
 namespace Wav2Pos.Audio;
 
-/// <summary>The channels that a recording takes from one file, at the analysis rate.</summary>
-/// <param name="decoder">The file.</param>
+/// <summary>The channels that a recording takes from one file, on the recording's clock and at the analysis rate.</summary>
+/// <param name="file">The file.</param>
 /// <param name="routes">For each channel that is used, its index in the file and in the recording.</param>
-internal sealed class ResampledFile(AudioDecoder decoder, (int From, int To)[] routes)
+/// <param name="startSeconds">The time of the file's first sample, which is met to the nearest of its own samples.</param>
+internal sealed class ResampledFile(AudioDecoder file, (int From, int To)[] routes, double startSeconds)
 {
-    private readonly Resampler[] resamplers = [.. routes.Select(_ => new Resampler(decoder.SampleRate))];
+    private readonly AudioDecoder decoder =
+        startSeconds == 0 ? file : new Splice([(file, (long)Math.Round(startSeconds * file.SampleRate))]);
+
+    private readonly Resampler[] resamplers = [.. routes.Select(_ => new Resampler(file.SampleRate))];
     private bool ended;
 
     public string Name => decoder.Name;
+
+    public bool IsLossy => decoder.Tags.IsLossy;
 
     public int ChannelCount => routes.Length;
 

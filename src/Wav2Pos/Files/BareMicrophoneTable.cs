@@ -26,7 +26,7 @@ internal static class BareMicrophoneTable
         if (table.Preamble.SkipLast(above.Length).LastOrDefault() is { } headings && headings.Width == first.Width)
         {
             string order = string.Join(", ", table.Columns.Select(column => column.Name));
-            warn?.Invoke($"{table.Path}, line {headings.Line}: no columns are headed x and y, so they are taken as {order}.");
+            warn?.Invoke($"{table.Place(headings)}: no columns are headed x and y, so they are taken as {order}.");
         }
 
         return [.. above, .. rows];

@@ -23,6 +23,25 @@ internal static class InputFile
         }
     }
 
+    public static ArraySegment<byte> ReadAll(string path, int maxMegabytes)
+    {
+        using FileStream file = Open(path);
+        using var content = new MemoryStream();
+        byte[] block = new byte[1 << 16];
+        while (file.Read(block) is > 0 and int count)
+        {
+            if (Math.Max(file.CanSeek ? file.Length : 0, content.Length + count) > maxMegabytes << 20)
+            {
+                throw new InputException(
+                    $"{path} is over {maxMegabytes} MB, the limit for this kind of table. Is it the right file?");
+            }
+
+            content.Write(block, 0, count);
+        }
+
+        return new ArraySegment<byte>(content.GetBuffer(), 0, (int)content.Length);
+    }
+
     /// <returns>False if the stream ended first.</returns>
     public static bool TryFill(this Stream stream, Span<byte> buffer) =>
         stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false) == buffer.Length;

@@ -7,37 +7,35 @@ namespace Wav2Pos.Files;
 /// <summary>The table of microphones: name,x,y,z with a row per channel.</summary>
 internal static class MicrophoneFile
 {
-    private const int MaxMegabytes = 1;
     private const int MaxNameLength = 200;
 
     public static MicrophoneArray Read(string path, LengthUnit? units, double? height, Action<string>? warn)
     {
-        var file = TextFile.Read(path, MaxMegabytes);
-        var table = new Table(file);
+        Table table = TableFile.Read(path);
         Row[] rows = [.. table.Rows.Take(MicrophoneArray.MaxCount + 1)];
         if (!table.HasHeader)
         {
             rows = BareMicrophoneTable.Interpret(table, rows, warn);
         }
 
+        ReadUnitColumn(table, rows);
         var positions = new PositionColumns(table, units, height);
         positions.RefuseThousands(rows);
         int nameColumn = FindNames(table, rows);
+        rows = [.. rows.Select(row => table.Aligned(nameColumn == 0 ? JoinName(table, row) : row))];
+        int[]? channels = ChannelColumn.Read(table, rows, warn);
+        rows = channels is null ? rows : [.. rows.Zip(channels).OrderBy(row => row.Second).Select(row => row.First)];
         Microphone[] microphones =
-        [
-            .. rows.Select(row => table.Aligned(nameColumn == 0 ? JoinName(table, row) : row))
-                .Select((row, index) => new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row))),
-        ];
+            [.. rows.Select((row, index) => new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row)))];
 
         UnitCheck.Run(path, [.. microphones.Select(microphone => microphone.Position).OfType<Point3>()], positions.Unit, warn);
-        if (file.IsEncodingGuessed && microphones.FirstOrDefault(microphone => !Ascii.IsValid(microphone.Name)) is { } accented)
+        if (table.IsEncodingGuessed && microphones.FirstOrDefault(microphone => !Ascii.IsValid(microphone.Name)) is { } accented)
         {
             warn?.Invoke($"{path} is not Unicode, so names such as {accented.Name} were read as Windows-1252. "
                 + "If that is wrong, save it as UTF-8.");
         }
 
-        WarnOfUnsortedChannels(table, rows, warn);
-        return new MicrophoneArray(microphones, path) { HasNames = nameColumn >= 0 };
+        return new MicrophoneArray(microphones, path) { HasNames = nameColumn >= 0, ChannelColumn = channels };
     }
 
     public static void Write(string path, MicrophoneArray microphones, IReadOnlyList<double?>? uncertaintyMetres) =>
@@ -73,14 +71,15 @@ internal static class MicrophoneFile
         return isCutUp ? row with { Cells = [string.Join(' ', row.Cells[..words]), .. row.Cells[words..]] } : row;
     }
 
-    private static void WarnOfUnsortedChannels(Table table, Row[] rows, Action<string>? warn)
+    /// <summary>A column headed "unit" states that of the coordinates, unless it names recorders or the like.</summary>
+    private static void ReadUnitColumn(Table table, Row[] rows)
     {
-        int column = table.Find("channel", "ch");
-        double[] numbers = [.. rows.Select(row => Cell.TryParse(row[column], out double number, out _) ? number : 0)];
-        if (!numbers.Contains(0) && !numbers.SequenceEqual(numbers.Order()))
+        int column = table.Find("unit", "units");
+        string?[] units = [.. rows.Where(row => row[column] != "").Select(row => Table.UnitIn(row[column])).Distinct()];
+        if (units.Length > 0 && !units.Contains(null))
         {
-            warn?.Invoke($"{table.Path} is not sorted by its channel column, but rows are given to channels in order. "
-                + "Sort it, or state the order with --channels.");
+            table.Unit = units.Length == 1 ? units[0] : throw new InputException(
+                $"{table.Path} has rows in {units[0]} and in {units[1]}. Convert them to one unit.");
         }
     }
 }

@@ -50,7 +50,7 @@ internal static class UnitCheck
             };
             throw new InputException(Invariant($"{path}: the array would be {across:0} m across, ")
                 + Invariant($"so the coordinates look like {guess}. ")
-                + $"Give {fix}, or --units m if they are metres.");
+                + $"Give {fix}, or --units m if they are metres. For inches or feet, give --units in or ft.");
         }
 
         if (couldBeCentimetres)

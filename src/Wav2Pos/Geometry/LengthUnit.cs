@@ -11,4 +11,10 @@ public enum LengthUnit
 
     /// <summary>mm.</summary>
     Millimetres,
+
+    /// <summary>ft, the international foot of 0.3048 m.</summary>
+    Feet,
+
+    /// <summary>in.</summary>
+    Inches,
 }

@@ -71,11 +71,15 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
     /// <summary>False where the names were made up for a table without any, and so say nothing about files.</summary>
     internal bool HasNames { get; init; } = true;
 
+    /// <summary>The table's channel numbers as they were written, if it has any. The microphones are sorted by them.</summary>
+    internal IReadOnlyList<int>? ChannelColumn { get; init; }
+
     /// <inheritdoc/>
     public Microphone this[int index] => microphones[index];
 
     /// <summary>
-    /// Reads a table of name, x, y and z, as people save or type it. Empty coordinates mean an unknown position.
+    /// Reads a table of name, x, y and z, as people save or type it: text, JSON, Acoular's XML or an .xlsx workbook. Empty
+    /// coordinates mean an unknown position, and a column "channel" sorts the rows.
     /// </summary>
     /// <param name="path">The table.</param>
     /// <param name="units">For a table whose header states none. If null, metres, unless the numbers look like cm or mm.</param>
@@ -109,7 +113,8 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
                 + $"which runs from {room.Min} to {room.Max} m. "
                 + (reach > 4 * room.Max.Length && FitsAt(0.01)
                     ? "If the coordinates are in centimetres, give --units cm."
-                    : "Check its position and the order of the room's sizes, or use --bounds if the origin is not a corner."));
+                    : "Check its position and the order of the room's sizes, or use --bounds if the origin is not a corner.")
+                + (reach > 1.5 * room.Max.Length && FitsAt(0.0254) ? " For feet or inches, give --units ft or in." : ""));
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Wav2Pos.Audio;
+using Wav2Pos.Audio.Decoding;
 
 namespace Wav2Pos.Tests.Audio;
 
@@ -37,6 +38,26 @@ public sealed class FlacTests
             Assert.Equal(bytes[26..42], MD5.HashData(MemoryMarshal.AsBytes(samples.AsSpan())));
         }
     }
+
+    [Fact]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Security", "CA5351", Justification = "FLAC's signature is an MD5.")]
+    public void Blocks_of_varying_size_from_an_early_encoder_match_their_signature()
+    {
+        byte[] bytes = File.ReadAllBytes(Repository.Shared("recorders/flac-old-variable-blocks.flac"));
+        using AudioDecoder decoder = AudioFormats.Open(new MemoryStream(bytes), "old", warnings.Add);
+        List<short> samples = [];
+        while (decoder.NextBlock() > 0)
+        {
+            float[] left = [.. decoder.Channel(0)], right = [.. decoder.Channel(1)];
+            samples.AddRange(left.Zip(right, (a, b) => new[] { a, b }).SelectMany(pair => pair).Select(x => (short)(x * 32768)));
+        }
+
+        Assert.Equal(bytes[26..42], MD5.HashData(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(samples))));
+    }
+
+    [Fact]
+    public void A_rate_that_changes_is_refused() => Refusal.Says(
+        () => Recording.Open(Repository.Shared("recorders/flac-changing-rate.flac")), "from 32000 to 24000 Hz at 5.12 s");
 
     [Fact]
     public void An_unstated_length_is_counted()

@@ -115,7 +115,10 @@ public sealed class MicrophoneFileTests : IDisposable
     [InlineData("1,0.5,2\n2,3,1\n3,1,1\n4,2,5", "Add a header")]
     [InlineData("x;y;z\n1.5;2,250;3", "decimal mark")]
     [InlineData("x (mm);y;z\n1.500;300;2.250", "thousands separator")]
-    [InlineData("x (ft),y (ft),z (ft)\n1,2,3", "m, cm or mm")]
+    [InlineData("x (yd),y (yd),z (yd)\n1,2,3", "m, cm or mm")]
+    [InlineData("channel,x,y,z\n1,1,2,3\n3,2,2,3\n3,3,2,3", "line 4: channel 3 is given twice")]
+    [InlineData("channel,x,y,z\n1,1,2,3\n1.5,2,2,3", "line 3: the channel is '1.5'")]
+    [InlineData("x,y,z,unit\n1,2,3,m\n4,5,6,ft", "one unit")]
     [InlineData("x,y,z,x\n1,2,3,4", "several columns")]
     [InlineData("0,0,120\n600,400,180", "Give --units cm (making it 6 m)")]
     [InlineData("0,0,1200\n6000,4000,1800", "Give --units mm (making it 6 m)")]
@@ -134,13 +137,36 @@ public sealed class MicrophoneFileTests : IDisposable
         Assert.Contains("--units cm", Assert.Single(warnings));
     }
 
-    [Theory]
-    [InlineData("name,east,north,up\na,1,2,3", "taken as name, x, y, z")]
-    [InlineData("channel,x,y,z\n2,1,2,3\n1,4,5,6", "not sorted")]
-    public void An_assumed_order_gets_a_warning(string text, string warning)
+    [Fact]
+    public void An_assumed_order_gets_a_warning()
     {
-        Assert.Equal(new Point3(1, 2, 3), Load(text)[0].Position);
-        Assert.Contains(warning, Assert.Single(warnings));
+        Assert.Equal(new Point3(1, 2, 3), Load("name,east,north,up\na,1,2,3")[0].Position);
+        Assert.Contains("taken as name, x, y, z", Assert.Single(warnings));
+    }
+
+    [Theory]
+    [InlineData("x (ft),y (ft),z (ft)\n10,5,1", null)]
+    [InlineData("x in feet,y in feet,z_foot\n10,5,1", null)]
+    [InlineData("x_in,y [inches],z (ft)\n120,60,1", null)]
+    [InlineData("x,y,z\nin,in,in\n120,60,12", null)]
+    [InlineData("x,y,z,unit\n10,5,1,ft", null)]
+    [InlineData("x,y,z,unit\n10,5,1,A", LengthUnit.Feet)]
+    [InlineData("120 60 12", LengthUnit.Inches)]
+    public void Feet_and_inches_become_metres(string text, LengthUnit? units) =>
+        Assert.Equal(0, Load(text, units)[0].Position!.Value.DistanceTo(new Point3(3.048, 1.524, 0.3048)), 1e-12);
+
+    [Theory]
+    [InlineData("3,1,2,4", "b,c,a,d")]
+    [InlineData("10,9,0,11", "c,b,a,d")]
+    [InlineData("Ch 2,Ch 1,ch3,4.0", "b,a,c,d")]
+    [InlineData("L,R,C,S", "a,b,c,d")]
+    [InlineData("1,1,1,1", "a,b,c,d")]
+    [InlineData("1,2,1,2", "a,b,c,d")]
+    public void A_channel_column_decides_the_order(string channels, string names)
+    {
+        IEnumerable<string> rows = channels.Split(',').Select((channel, i) => $"{"abcd"[i]},{i},0,0,{channel}\n");
+
+        Assert.Equal(names.Split(','), Load($"name,x,y,z,Channel\n{string.Concat(rows)}").Select(one => one.Name));
     }
 
     [Fact]

@@ -9,7 +9,10 @@ namespace Wav2Pos.Tests.Files;
 /// <summary>Whatever is done to a file, a parser gives finite values or refuses it, and takes little memory either way.</summary>
 public sealed class MutationTests : IDisposable
 {
-    private const int Mutants = 600;
+    // For a longer run than CI has time for, set this variable to the number of mutants of each file.
+    private static readonly int Mutants =
+        int.TryParse(Environment.GetEnvironmentVariable("WAV2POS_MUTANTS"), out int count) ? count : 600;
+
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
@@ -23,6 +26,28 @@ public sealed class MutationTests : IDisposable
         Survives(wide.Encode(tones), bytes => ReadAudio(new Trickle(bytes, 50)));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Wav_with_tags_and_a_second_header(bool hasTagsAtEnd)
+    {
+        var tagged = new WavBytes { TrackNames = ["a", "b"], TimeReference = 5, HasTagsAtEnd = hasTagsAtEnd };
+        byte[] once = tagged.Encode(new float[9], new float[9]);
+        Survives([.. once, .. once], bytes => ReadAudio(hasTagsAtEnd ? new MemoryStream(bytes) : new Trickle(bytes, 50)));
+    }
+
+    [Theory]
+    [InlineData("aiff")]
+    [InlineData("aifc")]
+    [InlineData("caf")]
+    [InlineData("w64")]
+    public void Other_containers(string container)
+    {
+        byte[] original = ContainerBytes.Encode(container, new WavBytes(Bits: 24), Noise.Channels(new Random(1), 2, 20));
+        Survives(original, bytes => ReadAudio(new MemoryStream(bytes)));
+        Survives(original, bytes => ReadAudio(new Trickle(bytes, 9)));
+    }
+
     [Fact]
     public void Flac()
     {
@@ -34,8 +59,22 @@ public sealed class MutationTests : IDisposable
     [InlineData("Title\nname,x (m),y,z\n\"a, b\",1.5,2,3 # c\nd,,,\ne,4,5,6\n")]
     [InlineData("m 1 1,5 2 3\nm 2 4 5 6\n")]
     [InlineData("a;;;\nb = [1; 2,5; 3]\n")]
-    public void Microphones(string text) => Survives(Encoding.UTF8.GetBytes(text), bytes =>
-        MicrophoneArray.Load(Save(bytes)).All(microphone => microphone.Position?.IsFinite != false));
+    [InlineData("ch,x (ft),y,z,unit\n2,1,2,3,ft\n1,4,5,6,ft\n")]
+    [InlineData("""{"units":"cm","mics":[{"name":"a\u00e9","pos":[1,2,3]},{"x":40,"y":5,"z":6},null]}""")]
+    [InlineData("""{"name":["a","b"],"x":[1,2],"y":{"0":3,"1":4},"z":[5,6]}""")]
+    [InlineData("[[1,2,3,4],[5,6,7,8],[9,0,1,2]]")]
+    [InlineData("""<?xml version="1.0"?><MicArray><pos Name="a" x="1" y="2" z="3"/><pos x="4" y="5" z="6"/></MicArray>""")]
+    public void Microphones(string text) => Survives(Encoding.UTF8.GetBytes(text), ReadMicrophones);
+
+    [Fact]
+    public void Workbook()
+    {
+        // A change to the archive mostly fails its checksum, so the XML inside is changed too.
+        string sheet = WorkbookBytes.Sheet("name,x,y,z\na,1,2,3\nb,4,5,6");
+        Survives(WorkbookBytes.Encode(("mics", sheet)), ReadMicrophones);
+        Survives(
+            Encoding.UTF8.GetBytes(sheet), xml => ReadMicrophones(WorkbookBytes.Encode(("mics", Encoding.UTF8.GetString(xml)))));
+    }
 
     [Theory]
     [InlineData("time,source,x,y,z,confidence\n0.1,1,1.5,2,3,0.5\n0.2,2,1,2,3,1\n")]
@@ -93,6 +132,9 @@ public sealed class MutationTests : IDisposable
 
         return [.. bytes];
     }
+
+    private bool ReadMicrophones(byte[] bytes) =>
+        MicrophoneArray.Load(Save(bytes)).All(microphone => microphone.Position?.IsFinite != false);
 
     private string Save(byte[] bytes)
     {

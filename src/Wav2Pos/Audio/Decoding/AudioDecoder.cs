@@ -1,6 +1,5 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Text;
-using Wav2Pos.Files;
 
 namespace Wav2Pos.Audio.Decoding;
 
@@ -8,7 +7,6 @@ namespace Wav2Pos.Audio.Decoding;
 internal abstract class AudioDecoder : IDisposable
 {
     public const int MaxChannels = 256;
-    public const string HowToConvert = "Convert it, for example with 'ffmpeg -i INPUT -c:a pcm_s24le audio.wav'.";
 
     // Some programs store floats on the scale of 32-bit integers. Beyond that, powers of the samples overflow.
     private const float MaxMagnitude = 1L << 32;
@@ -19,9 +17,15 @@ internal abstract class AudioDecoder : IDisposable
     {
         RequireSupported(name, channelCount, sampleRate);
         (Name, this.stream, ChannelCount, SampleRate) = (name, stream, channelCount, sampleRate);
+        Title = Path.GetFileNameWithoutExtension(name);
     }
 
     public string Name { get; }
+
+    /// <summary>What microphones' names are matched with: the file's name without its extension or a part's number.</summary>
+    public string Title { get; init; }
+
+    public AudioTags Tags { get; init; } = AudioTags.None;
 
     public int ChannelCount { get; }
 
@@ -34,46 +38,9 @@ internal abstract class AudioDecoder : IDisposable
     public bool IsLive => stream is { CanSeek: false };
 
     /// <summary>Samples per channel before the current block.</summary>
-    protected long Position { get; private set; }
+    public long Position { get; private set; }
 
     protected int BlockLength { get; private set; }
-
-    public static AudioDecoder Open(string path, Action<string>? warn)
-    {
-        FileStream file = InputFile.Open(path);
-        try
-        {
-            return Open(file, path, warn);
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-    }
-
-    /// <summary>Tells the format by the content, never by the name. The decoder owns the stream.</summary>
-    public static AudioDecoder Open(Stream stream, string name, Action<string>? warn)
-    {
-        Span<byte> magic = stackalloc byte[4];
-        int length = stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
-        if (magic.StartsWith("ID3"u8))
-        {
-            SkipId3Tag(stream);
-            stream.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
-        }
-
-        return Encoding.Latin1.GetString(magic) switch
-        {
-            "RIFF" or "RF64" or "BW64" => WavHeader.OpenDecoder(stream, name, warn),
-            "fLaC" => FlacDecoder.Create(stream, name, warn),
-            _ when length == 0 =>
-                throw new InputException($"{name} is empty. Check that the recording was made and copied whole."),
-            _ when !stream.CanSeek =>
-                throw new InputException($"{name} is not WAV or FLAC audio. For raw PCM, give --raw and --rate."),
-            _ => throw new InputException($"{name} is not WAV or FLAC audio. Is it the right file? {HowToConvert}"),
-        };
-    }
 
     /// <summary>Moves to the next block and returns its samples per channel, or 0 at the end.</summary>
     public int NextBlock()
@@ -85,7 +52,7 @@ internal abstract class AudioDecoder : IDisposable
     /// <summary>One channel of the current block, with full scale at 1. Valid until the next call.</summary>
     public abstract ReadOnlySpan<float> Channel(int index);
 
-    public void Dispose() => stream?.Dispose();
+    public virtual void Dispose() => stream?.Dispose();
 
     internal static void RequireSupported(string name, int channelCount, int sampleRate)
     {
@@ -102,8 +69,11 @@ internal abstract class AudioDecoder : IDisposable
         }
     }
 
-    internal static string Seconds(long samples, int sampleRate) =>
-        FormattableString.Invariant($"{samples / (double)sampleRate:0.###} s");
+    internal static string Seconds(long samples, int sampleRate) => Seconds(samples / (double)sampleRate);
+
+    /// <summary>To the millisecond, or finer for what would otherwise show as nothing.</summary>
+    internal static string Seconds(double seconds) =>
+        seconds.ToString(Math.Abs(seconds) < 0.001 ? "0.###### s" : "0.### s", CultureInfo.InvariantCulture);
 
     internal static string CutShort(string name, long samples, long claimed, int sampleRate) =>
         $"{name} is cut short: "
@@ -127,13 +97,5 @@ internal abstract class AudioDecoder : IDisposable
         }
 
         return samples;
-    }
-
-    private static void SkipId3Tag(Stream stream)
-    {
-        // Minor version, flags, then the size in four groups of seven bits.
-        Span<byte> rest = stackalloc byte[6];
-        stream.ReadAtLeast(rest, rest.Length, throwOnEndOfStream: false);
-        stream.Skip((rest[2] << 21) | (rest[3] << 14) | (rest[4] << 7) | rest[5]);
     }
 }

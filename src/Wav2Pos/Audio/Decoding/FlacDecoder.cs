@@ -78,7 +78,9 @@ internal sealed class FlacDecoder : AudioDecoder
             if (!ended && Position != Length && reader.StartFrame())
             {
                 frame.Read(reader);
-                return frame.Length;
+                return frame.SampleRate == 0 || frame.SampleRate == SampleRate ? frame.Length : throw new InputException(
+                    $"{Name} changes its sample rate from {SampleRate} to {frame.SampleRate} Hz at "
+                    + $"{Seconds(Position, SampleRate)}. Export it again at one rate.");
             }
         }
         catch (InvalidDataException)

@@ -13,12 +13,18 @@ internal sealed class FlacFrame(int channelCount, int bitDepth)
     private const int MidSide = 10;
 
     private static readonly int[] BitDepths = [0, 8, 12, -1, 16, 20, 24, 32];
+    private static readonly int[] SampleRates =
+        [0, 88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000];
+
     private static readonly ushort[] CrcTable = [.. Enumerable.Range(0, 256).Select(CrcOfByte)];
     private long[] samples = [];
-    private long? nextNumber;
+    private long? previousNumber;
 
     /// <summary>Samples per channel.</summary>
     public int Length { get; private set; }
+
+    /// <summary>In Hz, or 0 if the frame leaves it to the stream's header.</summary>
+    public int SampleRate { get; private set; }
 
     public Span<long> this[int channel] => samples.AsSpan(channel * Length, Length);
 
@@ -95,12 +101,14 @@ internal sealed class FlacFrame(int channelCount, int bitDepth)
         bool countsSamples = reader.Unsigned(1) == 1;
         int sizeCode = reader.Unsigned(4), rateCode = reader.Unsigned(4), layout = reader.Unsigned(4);
         int depth = BitDepths[reader.Unsigned(3)];
-        Require(reader.Unsigned(1) == 0 && sizeCode > 0 && layout <= MidSide);
+        Require(reader.Unsigned(1) == 0 && sizeCode > 0 && rateCode < 15 && layout <= MidSide);
         Require((layout < LeftSide ? layout + 1 : 2) == channelCount && (depth == 0 || depth == bitDepth));
 
-        // A missing frame would shift all that follows against the other files.
+        // A missing frame would shift all that follows against the other files. Encoders from before the flag existed count
+        // samples without setting it, when their blocks vary in size.
         long number = ReadNumber(reader);
-        Require(number == (nextNumber ?? number));
+        Require(previousNumber is null || number == previousNumber + Length || (!countsSamples && number == previousNumber + 1));
+        previousNumber = number;
         Length = sizeCode switch
         {
             1 => 192,
@@ -109,10 +117,15 @@ internal sealed class FlacFrame(int channelCount, int bitDepth)
             7 => reader.Unsigned(16) + 1,
             _ => 1 << sizeCode,
         };
-        nextNumber = number + (countsSamples ? Length : 1);
+        SampleRate = rateCode switch
+        {
+            12 => 1000 * reader.Unsigned(8),
+            13 => reader.Unsigned(16),
+            14 => 10 * reader.Unsigned(16),
+            _ => SampleRates[rateCode],
+        };
 
-        // The stream's header gave the rate, and the frame's checksum covers the header's own.
-        reader.Unsigned(rateCode switch { 12 => 8, 13 or 14 => 16, _ => 0 });
+        // The frame's checksum covers the header's own.
         reader.Unsigned(8);
         return layout;
     }

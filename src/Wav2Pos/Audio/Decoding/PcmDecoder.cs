@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace Wav2Pos.Audio.Decoding;
 
-/// <summary>Interleaved samples: the body of a WAV file, or a raw stream.</summary>
+/// <summary>Interleaved samples: the body of a WAV, AIFF or CAF file, or a raw stream.</summary>
 internal sealed class PcmDecoder : AudioDecoder
 {
     private const int BlockBytes = 1 << 15;
@@ -12,23 +12,55 @@ internal sealed class PcmDecoder : AudioDecoder
 
     private readonly Stream stream;
     private readonly PcmFormat format;
-    private readonly Action<string>? warn;
+    private readonly OpenEndedPcm? openEnded;
     private readonly byte[] bytes;
     private readonly float[] samples;
-    private int filled;
-    private long? bytesLeft;
     private bool paddedAtTop;
 
-    /// <summary>Reads <paramref name="byteCount"/> bytes, or to the end of the stream if that is null.</summary>
-    public PcmDecoder(Stream stream, string name, PcmFormat format, long? byteCount, Action<string>? warn)
+    /// <summary>Reads so many samples per channel.</summary>
+    public PcmDecoder(Stream stream, string name, PcmFormat format, long length)
+        : this(stream, name, format, length, null)
+    {
+    }
+
+    private PcmDecoder(Stream stream, string name, PcmFormat format, long? length, OpenEndedPcm? openEnded)
         : base(name, stream, format.ChannelCount, format.SampleRate)
     {
-        (this.stream, this.format, this.warn, bytesLeft) = (stream, format, warn, byteCount);
-        Length = (byteCount ?? (stream.CanSeek ? stream.Length - stream.Position : null)) / format.BytesPerInstant;
+        (this.stream, this.format, Length, this.openEnded) = (stream, format, length, openEnded);
 
         // Room for the last sample to be read as four bytes, and to be converted as part of a whole vector.
         bytes = new byte[BlockBytes + sizeof(int)];
         samples = new float[(BlockBytes / format.BytesPerInstant) + Vector<float>.Count];
+    }
+
+    /// <summary>Reads the samples that follow a header. Its length is believed only where the file bears it out.</summary>
+    public static PcmDecoder Open(Stream stream, string name, PcmHeader header, Action<string>? warn)
+    {
+        (PcmFormat format, long? claimed) = header;
+        RequireSupported(name, format.ChannelCount, format.SampleRate);
+        int stride = format.BytesPerInstant, rate = format.SampleRate;
+        long? present = stream.CanSeek ? stream.Length - stream.Position : null;
+        if (claimed is long size && present is long all && !header.HasSequel)
+        {
+            if (size > all)
+            {
+                warn?.Invoke(CutShort(name, all / stride, size / stride, rate));
+                header = header with { ClaimedBytes = null };
+            }
+            else if (all - size < Math.Max(stride, 9) || Trailer.Find(stream, size) is not null)
+            {
+                return new PcmDecoder(stream, name, format, size / stride) { Tags = header.Tags };
+            }
+            else if (size > 0)
+            {
+                // A recorder that lost power leaves the length that it last wrote, and one that passed 4 GiB wraps it around.
+                warn?.Invoke($"{name} holds {Seconds(all / stride, rate)}, though its header claims "
+                    + $"{Seconds(size / stride, rate)}. All of it is used.");
+            }
+        }
+
+        var openEnded = new OpenEndedPcm(new Lookahead(stream, BlockBytes), name, header, warn);
+        return new PcmDecoder(stream, name, format, present / stride, openEnded) { Tags = header.Tags };
     }
 
     public override ReadOnlySpan<float> Channel(int index)
@@ -41,19 +73,12 @@ internal sealed class PcmDecoder : AudioDecoder
 
     protected override int DecodeBlock()
     {
-        // A pipe may stop in the middle of an instant: keep that part for this block.
-        int stride = format.BytesPerInstant, used = BlockLength * stride;
-        bytes.AsSpan(used, filled - used).CopyTo(bytes);
-        filled -= used;
-
-        Span<byte> free = bytes.AsSpan(filled, (int)Math.Min(BlockBytes - filled, bytesLeft ?? long.MaxValue));
-        int read = free.IsEmpty ? 0 : stream.ReadAtLeast(free, Math.Min(free.Length, stride - filled), throwOnEndOfStream: false);
-        filled += read;
-        bytesLeft -= read;
-        if (filled < stride && bytesLeft >= stride)
+        int stride = format.BytesPerInstant;
+        Span<byte> room = bytes.AsSpan(0, stride * (int)Math.Min(BlockBytes / stride, Length - Position ?? long.MaxValue));
+        int filled = room.IsEmpty ? 0 : openEnded?.Read(room) ?? stream.ReadAtLeast(room, room.Length, throwOnEndOfStream: false);
+        if (format.IsBigEndian || format.HasSignedBytes)
         {
-            warn?.Invoke(CutShort(Name, Position, Length!.Value, SampleRate));
-            bytesLeft = 0;
+            StoreAsWavDoes(room[..(filled / stride * stride)]);
         }
 
         // ALSA pads 24 bits at the top, and WAV at the bottom, which leaves the lowest byte zero.
@@ -63,6 +88,21 @@ internal sealed class PcmDecoder : AudioDecoder
         }
 
         return filled / stride;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StoreAsWavDoes(Span<byte> block)
+    {
+        int width = format.BytesPerSample, signFlip = format.HasSignedBytes ? 0x80 : 0;
+        for (int at = 0; at < block.Length; at += width)
+        {
+            for (int low = at, high = at + width - 1; low < high; low++, high--)
+            {
+                (block[low], block[high]) = (block[high], block[low]);
+            }
+
+            block[at] ^= (byte)signFlip;
+        }
     }
 
     // A loop per format, and no bounds checks: this runs for every sample of every file.

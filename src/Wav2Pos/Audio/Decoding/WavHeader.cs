@@ -1,60 +1,47 @@
-using System.Text;
 using Wav2Pos.Files;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Wav2Pos.Audio.Decoding;
 
-/// <summary>Walks the chunks of a RIFF or RF64 file up to its samples, without seeking back, so that pipes work too.</summary>
-internal static class WavHeader
+/// <summary>The header of WAV, of RF64 and of Wave64, which frame the same chunks in different ways.</summary>
+internal sealed class WavHeader
 {
     public const int IntegerTag = 1;
     private const int FloatTag = 3;
     private const int ExtensibleTag = 0xFFFE;
-    private const int MaxChunks = 1000;
 
-    /// <summary>Continues after the first four bytes.</summary>
-    public static PcmDecoder OpenDecoder(Stream stream, string name, Action<string>? warn)
+    // In the bext chunk of Broadcast WAV (EBU Tech 3285): the first sample's number, counted from midnight.
+    private const int TimeReferenceOffset = 338;
+
+    private static readonly ChunkLayout Riff = new(IdBytes: 4, SizeBytes: 4, Alignment: 2, IsBigEndian: false);
+
+    // Its chunks are named by GUIDs, which start with the letters that RIFF uses.
+    private static readonly ChunkLayout Wave64 =
+        new(IdBytes: 16, SizeBytes: 8, Alignment: 8, IsBigEndian: false, SizeCountsHead: true);
+
+    private byte[]? formatChunk;
+    private byte[]? ixml;
+    private ulong? timeReference;
+    private long? wideSize;
+
+    /// <summary>Continues after the first four bytes. Null for compressed audio, and for RIFF's other uses such as AVI.</summary>
+    public static PcmHeader? Read(Stream stream, string name, Action<string>? warn)
     {
-        Span<byte> head = stackalloc byte[8], body = stackalloc byte[40];
-        if (!stream.TryFill(head) || !head.EndsWith("WAVE"u8))
-        {
-            throw new InputException($"{name} is not WAV or FLAC audio. Is it the right file? {AudioDecoder.HowToConvert}");
-        }
-
-        PcmFormat? format = null;
-        long? wideSize = null;
-        for (int chunk = 0; chunk < MaxChunks && stream.TryFill(head); chunk++)
-        {
-            string id = Encoding.Latin1.GetString(head[..4]);
-            long size = ReadUInt32LittleEndian(head[4..]);
-            if (id == "data" && format is not null)
-            {
-                long? claimed = size == uint.MaxValue ? wideSize : IsPlaceholder(size, format) ? null : size;
-                return new PcmDecoder(stream, name, format, DataSize(stream, name, format, claimed, warn), warn);
-            }
-
-            Span<byte> start = body[..(int)Math.Min(size, body.Length)];
-            if (!stream.TryFill(start))
-            {
-                break;
-            }
-
-            if (id == "fmt " && size >= 16)
-            {
-                format = ParseFormat(start, name);
-            }
-            else if (id == "ds64" && size >= 16 && ReadInt64LittleEndian(start[8..]) is > 0 and long dataSize)
-            {
-                wideSize = dataSize;
-            }
-
-            stream.Skip(size + (size & 1) - start.Length);
-        }
-
-        throw new InputException($"{name} is damaged: its WAV header leads to no audio. Copy or export it again.");
+        Span<byte> rest = stackalloc byte[8];
+        return !stream.TryFill(rest) ? throw AudioFormats.Damaged(name, "WAV")
+            : rest.EndsWith("WAVE"u8) ? new WavHeader().Walk(stream, name, Riff, warn)
+            : null;
     }
 
-    private static PcmFormat ParseFormat(ReadOnlySpan<byte> chunk, string name)
+    /// <summary>Continues after the first four bytes. Null for compressed audio.</summary>
+    public static PcmHeader? ReadWave64(Stream stream, string name, Action<string>? warn)
+    {
+        // The rest of the first GUID, the file's size, and the GUID of "wave".
+        stream.Skip(12 + 8 + 16);
+        return new WavHeader().Walk(stream, name, Wave64, warn);
+    }
+
+    private static PcmFormat? ParseFormat(ReadOnlySpan<byte> chunk, string name)
     {
         int tag = ReadUInt16LittleEndian(chunk), channels = ReadUInt16LittleEndian(chunk[2..]);
         int rate = ReadInt32LittleEndian(chunk[4..]);
@@ -64,67 +51,82 @@ internal static class WavHeader
             tag = ReadUInt16LittleEndian(chunk[24..]);
         }
 
-        AudioDecoder.RequireSupported(name, channels, rate);
-        SampleFormat samples = (tag, stride % channels == 0 ? stride / channels : 0, (bits + 7) / 8) switch
-        {
-            (IntegerTag, 1, 1) => SampleFormat.U8,
-            (IntegerTag, 2, 2) => SampleFormat.S16,
-            (IntegerTag, 3, 3) => SampleFormat.S24,
-            (IntegerTag, 4, 3) => SampleFormat.S24In32,
-            (IntegerTag, 4, 4) => SampleFormat.S32,
-            (FloatTag, 4, 4) => SampleFormat.F32,
-            (FloatTag, 8, 8) => SampleFormat.F64,
-            (IntegerTag or FloatTag, _, _) => throw new InputException(
-                $"{name} is damaged: its WAV header puts {channels} channels of {bits} bits in {stride} bytes. Export it again."),
-            _ => throw new InputException(
-                $"{name} holds compressed audio (WAV format {tag}), not PCM. {AudioDecoder.HowToConvert}"),
-        };
-        return new PcmFormat(samples, channels, rate);
+        return tag is IntegerTag or FloatTag ? PcmHeader.ToFormat(name, tag == FloatTag, bits, stride, channels, rate) : null;
     }
 
     // Writers that cannot seek put about 2 GiB (arecord, sox) or 4 GiB (ffmpeg), some rounded down to whole instants.
     private static bool IsPlaceholder(long size, PcmFormat format) =>
         (-size & int.MaxValue) <= 0x1000 + format.BytesPerInstant && size > 0;
 
-    /// <summary>The bytes of audio, or null for all that follow.</summary>
-    private static long? DataSize(Stream stream, string name, PcmFormat format, long? claimed, Action<string>? warn)
+    private PcmHeader? Walk(Stream stream, string name, ChunkLayout layout, Action<string>? warn)
     {
-        if (claimed is not long size || !stream.CanSeek)
+        var chunks = new ChunkReader(stream, layout);
+        while (chunks.Next())
         {
-            return claimed > 0 ? claimed : null;
+            if (chunks.Id != "data" || formatChunk is null)
+            {
+                Keep(chunks);
+                continue;
+            }
+
+            if (ParseFormat(formatChunk, name) is not { } format)
+            {
+                return null;
+            }
+
+            long? claimed = chunks.Size switch
+            {
+                uint.MaxValue when layout == Riff => wideSize,
+                long size when layout == Riff && IsPlaceholder(size, format) => null,
+                var size => size,
+            };
+            bool hasSequel = stream.CanSeek && claimed is long bytes && WalkPastAudio(stream, layout, bytes);
+            var tags = new AudioTags
+            {
+                TrackNames = ixml is null ? [] : Ixml.TrackNames(ixml, format.ChannelCount, name, warn),
+                StartSeconds = timeReference / (double)format.SampleRate,
+            };
+            return new PcmHeader(format, claimed) { Tags = tags, HasSequel = hasSequel };
         }
 
-        long present = stream.Length - stream.Position, stride = format.BytesPerInstant;
-        if (size > present)
-        {
-            warn?.Invoke(AudioDecoder.CutShort(name, present / stride, size / stride, format.SampleRate));
-            return null;
-        }
-
-        if (present - size < Math.Max(stride, 9) || MetadataFollows(stream, size) || MetadataFollows(stream, size + (size & 1)))
-        {
-            return size;
-        }
-
-        // A recorder that lost power leaves the length that it last wrote, and one that passed 4 GiB leaves it wrapped around.
-        if (size > 0)
-        {
-            warn?.Invoke($"{name} holds {AudioDecoder.Seconds(present / stride, format.SampleRate)}, though its header claims "
-                + $"{AudioDecoder.Seconds(size / stride, format.SampleRate)}. All of it is used.");
-        }
-
-        return null;
+        throw AudioFormats.Damaged(name, "WAV");
     }
 
-    private static bool MetadataFollows(Stream stream, long distance)
+    /// <summary>Keeps the chunks that editors and some recorders put after the audio. True if another header is there.</summary>
+    private bool WalkPastAudio(Stream stream, ChunkLayout layout, long audioBytes)
     {
-        Span<byte> head = stackalloc byte[8];
         long start = stream.Position;
-        stream.Position = start + distance;
-        stream.TryFill(head);
-        long left = stream.Length - stream.Position;
+        bool hasSequel = false;
+        if (Trailer.Find(stream, audioBytes) is long position)
+        {
+            stream.Position = position;
+            for (var chunks = new ChunkReader(stream, layout); !hasSequel && chunks.Next();)
+            {
+                hasSequel = chunks.Id is "RIFF" or "RF64";
+                Keep(chunks);
+            }
+        }
+
         stream.Position = start;
-        bool isChunk = !head[..4].ContainsAnyExceptInRange((byte)' ', (byte)'z') && ReadUInt32LittleEndian(head[4..]) <= left;
-        return isChunk || head.StartsWith("LIST"u8) || head.StartsWith("ID3"u8) || head.StartsWith("TAG"u8);
+        return hasSequel;
+    }
+
+    private void Keep(ChunkReader chunk)
+    {
+        switch (chunk.Id)
+        {
+            case "fmt " when chunk.Read(40) is { Length: >= 16 } content:
+                formatChunk = content.ToArray();
+                break;
+            case "ds64" when chunk.Read(16) is { Length: 16 } sizes && ReadInt64LittleEndian(sizes[8..]) is > 0 and long size:
+                wideSize = size;
+                break;
+            case "bext" when chunk.Read(TimeReferenceOffset + 8) is { Length: TimeReferenceOffset + 8 } content:
+                timeReference = ReadUInt64LittleEndian(content[TimeReferenceOffset..]);
+                break;
+            case "iXML":
+                ixml ??= chunk.Read(Ixml.MaxBytes).ToArray();
+                break;
+        }
     }
 }

@@ -14,7 +14,8 @@ internal static class SceneFolder
     public static LabelledTake? TryRead(string folder, string name, Action<string>? warn)
     {
         string? Find(string file) => Path.Combine(folder, file) is var path && File.Exists(path) ? path : null;
-        (string? mics, string? moving, string? resting) = (Find("mics.csv"), Find("truth.csv"), Find("source.csv"));
+        string? mics = Find("mics.csv") ?? Find("mics.json") ?? Find("mics.xml") ?? Find("mics.xlsx");
+        (string? moving, string? resting) = (Find("truth.csv"), Find("source.csv"));
         if (moving is null && resting is null)
         {
             if (mics is not null && Find("gt_positions.csv") is null)
@@ -28,9 +29,9 @@ internal static class SceneFolder
         var microphones = MicrophoneArray.Load(
             mics ?? throw new InputException($"{folder} has no mics.csv. Add one, with a row of name,x,y,z for each channel."),
             warn: warn);
-        string? source = Find("source.wav") ?? Find("source.flac");
-        Recording OpenAudio() =>
-            Recording.Open(Find("audio.wav") ?? Find("audio.flac") ?? folder, new() { Microphones = microphones, Warn = warn });
+        string? source = Find("source.wav") ?? AudioFiles.Named(folder, "source");
+        string audio = Find("audio.wav") ?? AudioFiles.Named(folder, "audio") ?? folder;
+        Recording OpenAudio() => Recording.Open(audio, new() { Microphones = microphones, Warn = warn, Note = warn });
         return new LabelledTake(
             name,
             microphones,

@@ -14,6 +14,7 @@ internal sealed partial record Column(string Name, string? Unit = null)
 
     public static Column Parse(string heading)
     {
+        heading = heading.Replace("(')", "(ft)").Replace("(\")", "(in)");
         List<string> words = [.. Word().Matches(heading).Select(word => word.Value.ToLowerInvariant())];
         string? unit = null;
         if (words.Count > 1 && (UnitOf(words[^1]) is not null || heading[^1] is ')' or ']'))
@@ -43,7 +44,9 @@ internal sealed partial record Column(string Name, string? Unit = null)
         "mm" or "millimetre" or "millimeter" => "mm",
         "sec" or "second" => "s",
         "millisecond" => "ms",
-        "dm" or "km" or "ft" or "feet" or "in" or "inch" or "inche" or "min" or "sample" => word,
+        "ft" or "foot" or "feet" => "ft",
+        "in" or "inch" or "inche" => "in",
+        "dm" or "km" or "yd" or "yard" or "min" or "sample" => word,
         _ => null,
     };
 

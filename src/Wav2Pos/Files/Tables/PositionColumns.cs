@@ -65,18 +65,22 @@ internal sealed class PositionColumns
     {
         LengthUnit.Millimetres => 1000,
         LengthUnit.Centimetres => 100,
+        LengthUnit.Feet => 1 / 0.3048,
+        LengthUnit.Inches => 1 / 0.0254,
         _ => 1,
     };
 
     private double? Metres(Row row, int axis) => table.Number(row, columns[axis]) / unitsPerMetre[axis];
 
-    private LengthUnit? UnitOf(Column column) => column.Unit switch
+    private LengthUnit? UnitOf(Column column) => (column.Unit ?? table.Unit) switch
     {
         null => null,
         "m" => LengthUnit.Metres,
         "cm" => LengthUnit.Centimetres,
         "mm" => LengthUnit.Millimetres,
-        _ => throw new InputException(
-            $"{table.Path}: the unit of {column.Name} is {Cell.Quote(column.Unit)}. Convert it to m, cm or mm."),
+        "ft" => LengthUnit.Feet,
+        "in" => LengthUnit.Inches,
+        string symbol => throw new InputException(
+            $"{table.Path}: the unit of {column.Name} is {Cell.Quote(symbol)}. Convert it to m, cm or mm, or to ft or in."),
     };
 }

@@ -5,16 +5,29 @@ namespace Wav2Pos.Files.Tables;
 /// </summary>
 internal sealed class Table
 {
-    private readonly TextFile file;
+    private readonly IEnumerable<Row> allRows;
+    private readonly string placeName;
     private readonly char separator;
     private readonly Row? header;
     private readonly int firstLine;
     private char decimalMark;
 
     public Table(TextFile file)
+        : this(file, RowSplitter.FindSeparator(file))
     {
-        (this.file, separator) = (file, RowSplitter.FindSeparator(file));
-        Row[] sample = [.. RowSplitter.Split(file, separator).Take(RowSplitter.SampleRows)];
+    }
+
+    /// <summary>For rows that come already split. Messages point to one by <paramref name="placeName"/> and its number.</summary>
+    public Table(string path, Row[] rows, string placeName, string? unit = null)
+        : this(path, rows, placeName, separator: '\0') => Unit = unit is null ? null : UnitIn(unit) ?? unit;
+
+    private Table(TextFile file, char separator)
+        : this(file.Path, RowSplitter.Split(file, separator), "line", separator) => IsEncodingGuessed = file.IsEncodingGuessed;
+
+    private Table(string path, IEnumerable<Row> allRows, string placeName, char separator)
+    {
+        (Path, this.allRows, this.placeName, this.separator) = (path, allRows, placeName, separator);
+        Row[] sample = [.. allRows.Take(RowSplitter.SampleRows)];
         int firstData = Array.FindIndex(sample, IsData);
         header = firstData < 0 ? null : sample[..firstData].LastOrDefault(row => IsHeaderOf(sample[firstData], row));
         header ??= sample.Skip(firstData + 1).FirstOrDefault(row => !row.IsComment && Column.IsHeader(row));
@@ -36,7 +49,13 @@ internal sealed class Table
         }
     }
 
-    public string Path => file.Path;
+    public string Path { get; }
+
+    /// <inheritdoc cref="TextFile.IsEncodingGuessed"/>
+    public bool IsEncodingGuessed { get; }
+
+    /// <summary>The unit that the file states outside the header, for all coordinates.</summary>
+    public string? Unit { get; set; }
 
     public bool HasHeader => header is not null;
 
@@ -49,7 +68,7 @@ internal sealed class Table
     public Row[] Preamble { get; }
 
     /// <summary>The data, without comments, repeats of the header and a spreadsheet's row of totals.</summary>
-    public IEnumerable<Row> Rows => RowSplitter.Split(file, separator).Where(row =>
+    public IEnumerable<Row> Rows => allRows.Where(row =>
         row.Line >= firstLine && !row.IsComment && !row.Cells.AsSpan().SequenceEqual(header?.Cells) && !Cell.IsSummary(row[0]));
 
     /// <summary>The index of the column with the first of these names that the table has, or -1.</summary>
@@ -96,9 +115,11 @@ internal sealed class Table
                 + "Use points or commas throughout, and no thousands separators.");
     }
 
-    public InputException Error(Row row, string problem) => new($"{Path}, line {row.Line}: {problem}");
+    public InputException Error(Row row, string problem) => new($"{Place(row)}: {problem}");
 
-    private static string? UnitIn(string cell) => Column.UnitOf(cell.Trim('(', ')', '[', ']').ToLowerInvariant());
+    public string Place(Row row) => $"{Path}, {placeName} {row.Line}";
+
+    public static string? UnitIn(string cell) => Column.UnitOf(cell.Trim('(', ')', '[', ']').ToLowerInvariant());
 
     private static bool IsUnitRow(Row row) =>
         row.Cells.All(cell => cell.Trim('-').Length == 0 || UnitIn(cell) is not null)

@@ -14,9 +14,10 @@ internal sealed record TextFile(string Path, string Text, bool IsEncodingGuessed
     private const int WindowsWestern = 1252;
     private const char DosEndOfFile = '\x1A';
 
-    public static TextFile Read(string path, int maxMegabytes)
+    public static TextFile Read(string path, int maxMegabytes) => Decode(path, InputFile.ReadAll(path, maxMegabytes));
+
+    public static TextFile Decode(string path, ReadOnlySpan<byte> bytes)
     {
-        ReadOnlySpan<byte> bytes = ReadBytes(path, maxMegabytes);
         Encoding? unicode = bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
@@ -35,24 +36,5 @@ internal sealed record TextFile(string Path, string Text, bool IsEncodingGuessed
 
         // Joined files have byte-order marks in the middle, and text from web pages has zero-width spaces.
         return new TextFile(path, text.Replace("\uFEFF", "").Replace("\u200B", "").ReplaceLineEndings("\n"), unicode is null);
-    }
-
-    private static ReadOnlySpan<byte> ReadBytes(string path, int maxMegabytes)
-    {
-        using FileStream file = InputFile.Open(path);
-        using var content = new MemoryStream();
-        byte[] block = new byte[1 << 16];
-        while (file.Read(block) is > 0 and int count)
-        {
-            if (Math.Max(file.CanSeek ? file.Length : 0, content.Length + count) > maxMegabytes << 20)
-            {
-                throw new InputException(
-                    $"{path} is over {maxMegabytes} MB, the limit for this kind of table. Is it the right file?");
-            }
-
-            content.Write(block, 0, count);
-        }
-
-        return content.GetBuffer().AsSpan(0, (int)content.Length);
     }
 }

@@ -32,7 +32,8 @@ internal sealed partial class SoundFiles
             : throw new InputException($"There is no folder or file '{path}' to take sounds from. Check the path.");
         if (found.Length == 0)
         {
-            throw new InputException($"'{path}' holds no WAV or FLAC file. Give a folder of sounds, or convert them.");
+            throw new InputException(
+                $"'{path}' holds no WAV or FLAC file. Give a folder of sounds. For MP3 and the like, install ffmpeg.");
         }
 
         // File systems list in any order, and a seed must mean the same everywhere.
