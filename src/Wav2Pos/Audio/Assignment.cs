@@ -19,7 +19,7 @@ internal sealed record Assignment(Channel[] Channels, string Reason, bool IsRout
         MicrophoneArray microphones, Channel[] all, Func<int, Channel[]> findSums, Action<string>? warn)
     {
         var names = new NameMatch(microphones, all);
-        if (names.Complete() is { } byName)
+        if (names.Complete(warn) is { } byName)
         {
             return byName;
         }

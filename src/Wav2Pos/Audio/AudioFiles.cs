@@ -111,8 +111,8 @@ internal static class AudioFiles
             [.. microphones.Select(microphone => Names.Find(microphone.Name, files, Stem)).OfType<string>().Distinct()];
 
         // "Tr1-0001" may be the next part of "Tr1".
-        bool MayContinue(string file) => Names.Split(Stem(file)) is [_, .., var last] && char.IsAsciiDigit(last.Value[0])
-            && chosen.Any(first => Names.AreSame(Stem(first), Stem(file)[..last.Index]));
+        bool MayContinue(string file) => Stem(file) is [.., >= '0' and <= '9']
+            && chosen.Any(first => Names.Words(Stem(file)).StartsWith(Names.Words(Stem(first)), StringComparison.Ordinal));
         return chosen.Length == microphones.Count ? [.. chosen, .. files.Except(chosen).Where(MayContinue)] : null;
     }
 

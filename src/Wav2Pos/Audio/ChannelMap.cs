@@ -136,10 +136,12 @@ internal sealed class ChannelMap
             : $", with tracks named {string.Join(", ", all.Select(channel => channel.TrackName))}";
         string picked = options.Channels is null ? "" : $", of which --channels picks {options.Channels.Count}";
         int surplus = all.Length - microphones.Count;
-        string fix = options.Channels is null && surplus > 0
-            ? $"pick the microphones' channels: for example --channels 1-{microphones.Count} if they come first, "
-                + $"or --channels {surplus + 1}-{all.Length} if a mix comes before them"
-            : "check that these files belong together";
+        IEnumerable<int> firsts = all.Index().Where(one => one.Item.Index == 0).Select(one => one.Index + 1);
+        string fix = options.Channels is not null || surplus <= 0 ? "check that these files belong together"
+            : firsts.Count() == microphones.Count
+                ? $"pick the microphones' channels: for example --channels {string.Join(',', firsts)} for the first of each file"
+            : $"pick the microphones' channels: for example --channels 1-{microphones.Count} if they come first, "
+                + $"or --channels {surplus + 1}-{all.Length} if a mix comes before them";
         return new InputException(
             $"{name} has {Count(all.Length, "channel")}{listed}{tracks}{picked}, but {microphones.Origin} has "
             + $"{Count(microphones.Count, "microphone")}. Give one row per channel, or {fix}."

@@ -9,10 +9,12 @@ internal sealed class NameMatch
     private readonly Channel[] all;
     private readonly Channel?[] byFile;
     private readonly Channel?[] byTrack;
+    private readonly Channel?[] byStereoFile;
 
     public NameMatch(MicrophoneArray microphones, Channel[] all)
     {
         Channel[] titled = [.. all.Where(channel => channel.Title != "")];
+        Channel[] lefts = [.. all.Where(channel => channel is { Index: 0, File.ChannelCount: <= 2 })];
 
         // A bare number is a channel's or a row's, and says nothing of a track called "Boom 2".
         IEnumerable<Channel> Tracks(string name) =>
@@ -23,10 +25,11 @@ internal sealed class NameMatch
         (this.microphones, this.all) = (microphones, all);
         byFile = Match(name => Names.Find(name, titled, channel => channel.Title));
         byTrack = Match(name => Names.Find(name, Tracks(name), channel => channel.TrackName));
+        byStereoFile = Match(name => Names.Find(name, lefts, channel => channel.File.Title));
     }
 
     /// <summary>A channel for each microphone, or null unless every name fits a channel of its own.</summary>
-    public Assignment? Complete()
+    public Assignment? Complete(Action<string>? warn)
     {
         (Channel[]? files, Channel[]? tracks) = (IfComplete(byFile), IfComplete(byTrack));
         if (files is not null && tracks is not null && FirstContradiction(tracks, files) is int row)
@@ -48,7 +51,7 @@ internal sealed class NameMatch
                 + $"{microphones.Origin} puts that microphone elsewhere");
         }
 
-        return tracks is null ? null : new Assignment(tracks, "by track name", IsRoutine: tracks.SequenceEqual(all));
+        return tracks is null ? OfStereoFiles(warn) : new Assignment(tracks, "by track name", tracks.SequenceEqual(all));
     }
 
     /// <summary>Holds channels that were taken in order against the names that did fit.</summary>
@@ -96,6 +99,19 @@ internal sealed class NameMatch
 
     private static int? FirstRow(int count, Func<int, bool> holds) =>
         Enumerable.Range(0, count).Where(holds).Select(row => (int?)row).FirstOrDefault();
+
+    /// <summary>Phones and field recorders often save stereo where the table has one position for the device.</summary>
+    private Assignment? OfStereoFiles(Action<string>? warn)
+    {
+        if (IfComplete(byStereoFile) is not { } lefts)
+        {
+            return null;
+        }
+
+        string stereo = AudioFiles.Summary(lefts.Where(left => left.File.ChannelCount > 1).Select(left => left.File.Name));
+        warn?.Invoke($"Only the left channel is used of each stereo file that is named for one microphone: {stereo}.");
+        return new Assignment(lefts, "by file name", IsRoutine: true);
+    }
 
     private static InputException Ambiguous(string cause) => new($"It is unclear which channel is which microphone: {cause}. "
         + "Correct the names, or give each row's channel with --channels.");

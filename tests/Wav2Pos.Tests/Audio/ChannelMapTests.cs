@@ -153,6 +153,17 @@ public sealed class ChannelMapTests : TakeTest
     }
 
     [Fact]
+    public void A_stereo_file_that_is_named_for_one_microphone_gives_its_left_channel()
+    {
+        new WavBytes().Save(Folder["door.wav"], Take[1], Other[0]);
+        new WavBytes().Save(Folder["window.wav"], Take[0]);
+
+        Assert.Equal(Take[..2], Read("window,door"));
+        Assert.Contains("left channel", Assert.Single(Warnings));
+        Refusal.Says(() => Read("a,b"), "--channels 1,3 for the first of each file");
+    }
+
+    [Fact]
     public void Twelve_is_only_a_number_among_other_stereo_files()
     {
         new WavBytes().Save(Folder["rec11.wav"], Take[..2]);

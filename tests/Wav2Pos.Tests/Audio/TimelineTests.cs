@@ -25,6 +25,7 @@ public sealed class TimelineTests : TakeTest
 
     [Theory]
     [InlineData("T1_Tr#,T1_Tr#-0001", "Tr1,Tr2,Tr3,Tr4", Noon)]
+    [InlineData("mic#,mic# part 2", FourMicrophones, null)]
     [InlineData("T001_Tr#,T001_0002_Tr#", FourMicrophones, Noon)]
     [InlineData("mic#_1,mic#_2", FourMicrophones, null)]
     public void The_parts_of_each_track_are_joined(string pattern, string microphones, long? start)

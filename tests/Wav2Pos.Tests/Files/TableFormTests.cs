@@ -22,7 +22,18 @@ public sealed class TableFormTests : IDisposable
     [InlineData("""{"name":{"0":"a","1":"b"},"x":{"0":0.5,"1":3},"y":{"0":-1.25,"1":4.5},"z":{"0":2,"1":1.75}}""")]
     [InlineData("\n<?xml version='1.0'?><MicArray><pos Name='a' x='\t0.5' y='-1.25' z='2'/><!-- <pos x='1'/> -->"
         + "<pos Name='b' z='1.75' y='4.5' x='3'></pos></MicArray>")]
+    [InlineData("```json\n{\"a\":[0.5,-1.25,2],\"b\":[3,4.5,1.75]}\n```\n")]
     public void Every_shape_gives_the_same_microphones(string text) => Assert.Equal(Expected, Load(text));
+
+    [Fact]
+    public void A_guessed_encoding_gets_a_warning()
+    {
+        List<string> warnings = [];
+        File.WriteAllBytes(folder["m.json"], [.. "{\"K"u8, 0xFC, .. "che\":[1,2,3]}"u8]);
+
+        Assert.Equal("Küche", MicrophoneArray.Load(folder["m.json"], warn: warnings.Add)[0].Name);
+        Assert.Contains("Windows-1252", Assert.Single(warnings));
+    }
 
     [Fact]
     public void Any_positions_come_back_from_every_form()

@@ -10,7 +10,7 @@ internal static class Trailer
     /// <summary>The bytes to look at: padding of up to 7, then a chunk's name and size.</summary>
     public const int Reach = 15;
 
-    // A chunk of unknown name must be small, or loud audio would now and then pass for one.
+    // A chunk of unknown name must be small or end near the file's end, or loud audio would now and then pass for one.
     private const int MaxUnknownChunkBytes = 1 << 22;
 
     /// <summary>Where metadata starts after so many bytes of a file's audio, or null. The stream is not moved.</summary>
@@ -50,7 +50,8 @@ internal static class Trailer
     private static bool StartsMetadata(ReadOnlySpan<byte> head, long room)
     {
         uint size = Math.Min(ReadUInt32LittleEndian(head[4..]), ReadUInt32BigEndian(head[4..]));
-        bool fits = size <= Math.Min(room, MaxUnknownChunkBytes) || ReadUInt32LittleEndian(head[4..]) == room;
+        long after = room - ReadUInt32LittleEndian(head[4..]);
+        bool fits = size <= Math.Min(room, MaxUnknownChunkBytes) || after is >= 0 and <= MaxUnknownChunkBytes;
         return (fits && !head[..4].ContainsAnyExceptInRange((byte)' ', (byte)'z'))
             || Encoding.Latin1.GetString(head[..4]) is ['I', 'D', '3', _] or ['T', 'A', 'G', _]
                 or "RIFF" or "RF64" or "LIST" or "JUNK" or "id3 " or "iXML" or "axml" or "bext" or "levl" or "list" or "junk";

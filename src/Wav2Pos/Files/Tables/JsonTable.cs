@@ -34,7 +34,7 @@ internal static class JsonTable
         {
             using var document = JsonDocument.Parse(file.Text, Options);
             (JsonElement content, string? unit) = Unwrap(file.Path, document.RootElement, null);
-            var records = new Records(file.Path);
+            var records = new Records(file);
             foreach ((int index, Entry entry) in Entries(file.Path, content).Index())
             {
                 records.Add(index + 1, entry);

@@ -1,7 +1,7 @@
 namespace Wav2Pos.Files.Tables;
 
 /// <summary>Collects entries that name their own values, as those of JSON and XML do, into a table with a header.</summary>
-internal sealed class Records(string path)
+internal sealed class Records(TextFile file)
 {
     private const int MaxEntries = 1000;
     private const int MaxColumns = 200;
@@ -27,12 +27,12 @@ internal sealed class Records(string path)
             if (headings.Count > MaxColumns || rows.Count == MaxEntries)
             {
                 throw new InputException(
-                    $"{path} has over {MaxEntries} entries or {MaxColumns} fields, the limits. Is it the right file?");
+                    $"{file.Path} has over {MaxEntries} entries or {MaxColumns} fields, the limits. Is it the right file?");
             }
 
             if (!cells.TryAdd(column, value.Trim()))
             {
-                throw new InputException($"{path} gives {Cell.Quote(heading)} twice in one entry. Keep one.");
+                throw new InputException($"{file.Path} gives {Cell.Quote(heading)} twice in one entry. Keep one.");
             }
         }
 
@@ -46,9 +46,13 @@ internal sealed class Records(string path)
         var header = new Row(0, [.. headings]);
         if (!Column.IsHeader(header))
         {
-            throw new InputException($"{path} holds no entries with x and y. Give each microphone a name, x, y and z.");
+            throw new InputException($"{file.Path} holds no entries with x and y. Give each microphone a name, x, y and z.");
         }
 
-        return new Table(path, [header, .. rows], placeName, unit);
+        return new Table(file.Path, [header, .. rows], placeName)
+        {
+            Unit = unit is null ? null : Table.UnitIn(unit) ?? unit,
+            IsEncodingGuessed = file.IsEncodingGuessed,
+        };
     }
 }

@@ -18,8 +18,10 @@ internal sealed class Table
     }
 
     /// <summary>For rows that come already split. Messages point to one by <paramref name="placeName"/> and its number.</summary>
-    public Table(string path, Row[] rows, string placeName, string? unit = null)
-        : this(path, rows, placeName, separator: '\0') => Unit = unit is null ? null : UnitIn(unit) ?? unit;
+    public Table(string path, Row[] rows, string placeName)
+        : this(path, rows, placeName, separator: '\0')
+    {
+    }
 
     private Table(TextFile file, char separator)
         : this(file.Path, RowSplitter.Split(file, separator), "line", separator) => IsEncodingGuessed = file.IsEncodingGuessed;
@@ -52,7 +54,7 @@ internal sealed class Table
     public string Path { get; }
 
     /// <inheritdoc cref="TextFile.IsEncodingGuessed"/>
-    public bool IsEncodingGuessed { get; }
+    public bool IsEncodingGuessed { get; init; }
 
     /// <summary>The unit that the file states outside the header, for all coordinates.</summary>
     public string? Unit { get; set; }

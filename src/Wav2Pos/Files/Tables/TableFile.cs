@@ -18,18 +18,23 @@ internal static partial class TableFile
         }
 
         var file = TextFile.Decode(path, bytes);
+        file = file with { Text = CodeFence().Replace(file.Text, "") };
         bool isNamedAsJson = path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
         return file.Text.AsSpan().TrimStart() switch
         {
             ['<', ..] when XmlStart().IsMatch(file.Text) => XmlTable.Read(file),
             ['{', ..] => JsonTable.Read(file),
-            ['[' or '/', ..] when isNamedAsJson || file.Text.Contains("{\"") || file.Text.Contains("\":") => JsonTable.Read(file),
+            ['[' or '/', ..] when isNamedAsJson || file.Text.Contains("\":") => JsonTable.Read(file),
 
             // "[1, 2, 3]" on each line is a list as programs print it, and no JSON.
             ['[', ..] when JsonTable.IsListOfLists(file) => JsonTable.Read(file),
             _ => new Table(file),
         };
     }
+
+    // What Markdown puts around text that was copied from a page.
+    [GeneratedRegex("^```.*", RegexOptions.Multiline)]
+    private static partial Regex CodeFence();
 
     // Not a title such as "<Room 2>".
     [GeneratedRegex(@"^\s*<[?!]|</|/>")]

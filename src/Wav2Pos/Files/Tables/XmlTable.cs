@@ -7,7 +7,7 @@ internal static class XmlTable
 {
     public static Table Read(TextFile file)
     {
-        var records = new Records(file.Path);
+        var records = new Records(file);
         string? unit = null;
         try
         {
