@@ -46,13 +46,47 @@ internal sealed class ChannelMap
 
     public string[] Origins => [.. assignment.Channels.Select(channel => channel.Origin)];
 
+    /// <summary>[channel]: the number of its file among those that are used.</summary>
+    public int[] Recorders
+    {
+        get
+        {
+            AudioDecoder[] files = [.. assignment.Channels.Select(channel => channel.File).Distinct()];
+            return [.. assignment.Channels.Select(channel => Array.IndexOf(files, channel.File))];
+        }
+    }
+
+    /// <summary>Whether clocks are stated, so that time stamps and the files' lengths no longer matter.</summary>
+    public bool HasClocks => Enumerable.Range(0, assignment.Channels.Length).Any(channel => ClockOf(channel) is not null);
+
     /// <summary>The files that are used, lined up in time.</summary>
     public ResampledFile[] Connect()
     {
-        ILookup<AudioDecoder, (int From, int To)> routes =
-            assignment.Channels.Index().ToLookup(channel => channel.Item.File, channel => (channel.Item.Index, channel.Index));
-        double[] starts = Timeline.Starts([.. routes.Select(ofFile => ofFile.Key)], options);
+        ILookup<AudioDecoder, Route> routes = assignment.Channels.Index().ToLookup(
+            channel => channel.Item.File,
+            channel => new Route(channel.Item.Index, channel.Index, ClockOf(channel.Index), IsInverted(channel.Index)));
+        AudioDecoder[] files = [.. routes.Select(ofFile => ofFile.Key)];
+        Array.ForEach(files, file => RequireUsableClocks(file, [.. routes[file].Select(route => route.Clock ?? default)]));
+        double[] starts = HasClocks ? [.. files.Select(file => file.Tags.StreamDelaySeconds)] : Timeline.Starts(files, options);
         return [.. routes.Zip(starts, (ofFile, start) => new ResampledFile(ofFile.Key, [.. ofFile], start))];
+    }
+
+    private bool IsInverted(int channel) => Microphones?[channel].IsInverted == true;
+
+    private RecorderClock? ClockOf(int channel) =>
+        options.IsUnaligned ? default(RecorderClock) : options.Clocks?[channel] ?? Microphones?[channel].Clock;
+
+    private void RequireUsableClocks(AudioDecoder file, RecorderClock[] clocks)
+    {
+        // The channels of a file are read together, so what lies between their starts is held in memory.
+        const double MostApartSeconds = 180;
+        double apart = clocks.Max(clock => clock.OffsetSeconds) - clocks.Min(clock => clock.OffsetSeconds);
+        if (!clocks.All(clock => clock.IsWithinLimits) || apart > MostApartSeconds)
+        {
+            throw new InputException($"{Microphones?.Origin}: the clocks of {file.Name} are past a limit. Offsets may reach "
+                + $"{RecorderClock.MaxOffsetSeconds} s and differ by {MostApartSeconds} s within a file, and drifts may reach "
+                + $"{RecorderClock.MaxDriftPpm} ppm. Correct them, or find them with 'wav2pos calibrate --free-clocks'.");
+        }
     }
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";

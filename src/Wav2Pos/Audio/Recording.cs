@@ -25,15 +25,16 @@ public sealed class Recording : IDisposable
     {
         var map = new ChannelMap(name, decoders, options, listen);
         (Name, this.decoders, files, Microphones, ChannelOrigins) = (name, decoders, map.Connect(), map.Microphones, map.Origins);
+        Recorders = map.Recorders;
         IsLive = decoders.Any(decoder => decoder.IsLive);
 
         // One short file should not cost the rest of the take, nor one long file add a tail that nothing can be found in.
-        quorum = Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
+        quorum = options.IsUnaligned ? 1 : Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
         if (files.All(file => file.SampleCount is not null))
         {
             SampleCount = files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount)).OrderDescending()
                 .ElementAt(quorum - 1);
-            WarnOfUnequalLengths(options.Warn);
+            WarnOfUnequalLengths(map.HasClocks ? null : options.Warn);
         }
     }
 
@@ -57,6 +58,9 @@ public sealed class Recording : IDisposable
 
     /// <summary>Whether the audio comes through a pipe, perhaps as it is recorded, and so cannot be opened again.</summary>
     public bool IsLive { get; }
+
+    /// <summary>[channel]: the number of its file. The channels of one file share a clock.</summary>
+    internal int[] Recorders { get; }
 
     /// <summary>Opens an audio or video file, or a folder of them. Compressed audio other than FLAC needs ffmpeg.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);

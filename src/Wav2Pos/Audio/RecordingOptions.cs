@@ -23,6 +23,12 @@ public sealed record RecordingOptions
     /// </summary>
     public Action<string>? Note { get; init; }
 
+    /// <summary>For finding clocks: each file is read whole from its own start, whatever tables or stamps say.</summary>
+    internal bool IsUnaligned { get; init; }
+
+    /// <summary>[channel]: clocks that replace those of the microphones.</summary>
+    internal IReadOnlyList<RecorderClock>? Clocks { get; init; }
+
     /// <summary>Whether <see cref="Channels"/> has an entry per microphone, and so states the mapping itself.</summary>
     internal bool ListsEveryChannel => Channels is not null && Channels.Count == Microphones?.Count;
 

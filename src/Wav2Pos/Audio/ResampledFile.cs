@@ -1,18 +1,39 @@
+using System.Numerics.Tensors;
 using Wav2Pos.Audio.Decoding;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Audio;
 
-/// <summary>The channels that a recording takes from one file, on the recording's clock and at the analysis rate.</summary>
-/// <param name="file">The file.</param>
-/// <param name="routes">For each channel that is used, its index in the file and in the recording.</param>
-/// <param name="startSeconds">The time of the file's first sample, which is met to the nearest of its own samples.</param>
-internal sealed class ResampledFile(AudioDecoder file, (int From, int To)[] routes, double startSeconds)
-{
-    private readonly AudioDecoder decoder =
-        startSeconds == 0 ? file : new Splice([(file, (long)Math.Round(startSeconds * file.SampleRate))]);
+/// <summary>A channel's way from its file into a recording.</summary>
+/// <param name="From">Its index in the file.</param>
+/// <param name="To">Its index in the recording.</param>
+/// <param name="Clock">Its clock, if that is stated.</param>
+/// <param name="IsInverted">Whether its polarity is to be turned over.</param>
+internal readonly record struct Route(int From, int To, RecorderClock? Clock = null, bool IsInverted = false);
 
-    private readonly Resampler[] resamplers = [.. routes.Select(_ => new Resampler(file.SampleRate))];
+/// <summary>The channels that a recording takes from one file, on the recording's clock and at the analysis rate.</summary>
+internal sealed class ResampledFile
+{
+    private readonly AudioDecoder decoder;
+    private readonly Route[] routes;
+    private readonly Resampler[] resamplers;
+
+    /// <summary>[route]: null where the file's clock is the recording's.</summary>
+    private readonly Retimer?[] retimers;
+
     private bool ended;
+
+    /// <param name="file">The file.</param>
+    /// <param name="routes">The channels that are used.</param>
+    /// <param name="startSeconds">The time of the file's first sample, which is met to the nearest of its own samples.</param>
+    public ResampledFile(AudioDecoder file, Route[] routes, double startSeconds)
+    {
+        this.routes = routes;
+        decoder = startSeconds == 0 ? file : new Splice([(file, (long)Math.Round(startSeconds * file.SampleRate))]);
+        resamplers = [.. routes.Select(_ => new Resampler(file.SampleRate))];
+        retimers = [.. routes.Zip(resamplers, (route, resampler) =>
+            route.Clock is { } clock && clock != default ? new Retimer(resampler, clock) : null)];
+    }
 
     public string Name => decoder.Name;
 
@@ -20,12 +41,14 @@ internal sealed class ResampledFile(AudioDecoder file, (int From, int To)[] rout
 
     public int ChannelCount => routes.Length;
 
-    public long? SampleCount => decoder.Length is long length ? Resampler.OutputCount(length, decoder.SampleRate) : null;
+    public long? SampleCount => decoder.Length is long length && Resampler.OutputCount(length, decoder.SampleRate) is var count
+        ? retimers.Max(retimer => retimer?.OutputCount(count) ?? count)
+        : null;
 
     /// <summary>Decodes until there is something to read, and returns how much: 0 at the end.</summary>
     public int Fill()
     {
-        while (!ended && resamplers[0].Available == 0)
+        while (!ended && Available() == 0)
         {
             ended = decoder.NextBlock() == 0;
             for (int i = 0; i < routes.Length; i++)
@@ -38,10 +61,12 @@ internal sealed class ResampledFile(AudioDecoder file, (int From, int To)[] rout
                 {
                     resamplers[i].Push(decoder.Channel(routes[i].From));
                 }
+
+                retimers[i]?.Pull(ended);
             }
         }
 
-        return resamplers[0].Available;
+        return Available();
     }
 
     /// <summary>Writes silence past the end of the file.</summary>
@@ -50,7 +75,24 @@ internal sealed class ResampledFile(AudioDecoder file, (int From, int To)[] rout
         for (int i = 0; i < routes.Length; i++)
         {
             Span<float> target = block[routes[i].To].AsSpan(offset, count);
-            target[resamplers[i].Read(target)..].Clear();
+            target[(retimers[i]?.Read(target) ?? resamplers[i].Read(target))..].Clear();
+            if (routes[i].IsInverted)
+            {
+                TensorPrimitives.Negate(target, target);
+            }
         }
+    }
+
+    /// <summary>What every channel has ready, and after the file's end what any still has.</summary>
+    private int Available()
+    {
+        (int least, int most) = (int.MaxValue, 0);
+        for (int i = 0; i < routes.Length; i++)
+        {
+            int ready = retimers[i]?.Available ?? resamplers[i].Available;
+            (least, most) = (Math.Min(least, ready), Math.Max(most, ready));
+        }
+
+        return ended ? most : least;
     }
 }

@@ -80,7 +80,7 @@ internal sealed class ResamplingFilter
     // Both kernels sum in one fixed order, so that not even the last bit depends on the block size.
     // TensorPrimitives.Dot does not.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Dot(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
+    public static float Dot(ReadOnlySpan<float> taps, ReadOnlySpan<float> samples)
     {
         ref float h = ref MemoryMarshal.GetReference(taps), x = ref MemoryMarshal.GetReference(samples);
         Vector<float> sum = default;

@@ -25,8 +25,9 @@ internal static class MicrophoneFile
         rows = [.. rows.Select(row => table.Aligned(nameColumn == 0 ? JoinName(table, row) : row))];
         int[]? channels = ChannelColumn.Read(table, rows, warn);
         rows = channels is null ? rows : [.. rows.Zip(channels).OrderBy(row => row.Second).Select(row => row.First)];
-        Microphone[] microphones =
-            [.. rows.Select((row, index) => new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row)))];
+        var clocks = new ClockColumns(table);
+        Microphone[] microphones = [.. rows.Select((row, index) =>
+            clocks.Complete(new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row)), row))];
 
         UnitCheck.Run(path, [.. microphones.Select(microphone => microphone.Position).OfType<Point3>()], positions.Unit, warn);
         if (table.IsEncodingGuessed && microphones.FirstOrDefault(microphone => !Ascii.IsValid(microphone.Name)) is { } accented)
@@ -41,13 +42,14 @@ internal static class MicrophoneFile
     public static void Write(string path, MicrophoneArray microphones, IReadOnlyList<double?>? uncertaintyMetres) =>
         AtomicFile.WriteText(path, writer =>
         {
-            writer.WriteLine(uncertaintyMetres is null ? "name,x,y,z" : "name,x,y,z,uncertainty");
+            (string clockHeading, Func<Microphone, string> clockCells) = ClockColumns.Format(microphones);
+            writer.WriteLine((uncertaintyMetres is null ? "name,x,y,z" : "name,x,y,z,uncertainty") + clockHeading);
             foreach ((int index, Microphone microphone) in microphones.Index())
             {
                 string position = microphone.Position is Point3 known ? Cell.Format(known) : ",,";
                 string uncertainty = uncertaintyMetres?[index] is double metres ? Cell.Format(metres) : "";
                 writer.Write($"{Cell.Escape(Name(microphone.Name, index))},{position}");
-                writer.WriteLine(uncertaintyMetres is null ? "" : $",{uncertainty}");
+                writer.WriteLine((uncertaintyMetres is null ? "" : $",{uncertainty}") + clockCells(microphone));
             }
         });
 
