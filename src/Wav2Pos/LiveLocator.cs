@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Audio;
 using Wav2Pos.Frames;
+using Wav2Pos.Geometry;
 using Wav2Pos.Tracking;
 
 namespace Wav2Pos;
@@ -15,11 +16,11 @@ public sealed class LiveLocator : IDisposable
     private readonly float[][] block;
     private bool isOpen = true;
 
-    internal LiveLocator(int channelCount, int sampleRate, TrackingRun run)
+    internal LiveLocator(Rig rig, LocationMethod method, LocatorOptions options, int sampleRate)
     {
-        this.run = run;
-        resamplers = [.. Enumerable.Range(0, channelCount).Select(_ => new Resampler(sampleRate))];
+        resamplers = [.. rig.Microphones.Select(_ => new Resampler(sampleRate))];
         block = [.. resamplers.Select(_ => new float[Frame.Hop])];
+        run = new TrackingRun(rig, method, options, isLive: true, () => resamplers.Average(resampler => resampler.LostShare));
     }
 
     /// <summary>Takes the next audio, and returns the rows that it settles.</summary>
@@ -88,7 +89,8 @@ public sealed class LiveLocator : IDisposable
                 count = resamplers[channel].Read(block[channel]);
             }
 
-            rows.AddRange(run.Write(block, count, cancellation));
+            cancellation.ThrowIfCancellationRequested();
+            rows.AddRange(run.Write(block, count));
         }
     }
 }

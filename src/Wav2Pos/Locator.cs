@@ -66,8 +66,7 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
                 $"The sample rate cannot be {sampleRate}. Give {Resampler.MinRate} to {Resampler.MaxRate} Hz.");
         }
 
-        var run = new TrackingRun(method.CreateRig(microphones, options), method, options, isLive: true);
-        return new LiveLocator(microphones.Count, sampleRate, run);
+        return new LiveLocator(method.CreateRig(microphones, options), method, options, sampleRate);
     }
 
     internal static void RequireChannels(Recording audio, MicrophoneArray microphones)
@@ -83,7 +82,7 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
     private IEnumerable<TrackPoint> Rows(
         Rig rig, Recording audio, Recording? sourceAudio, IProgress<double>? progress, CancellationToken cancellation)
     {
-        using var run = new TrackingRun(rig, method, options, audio.IsLive);
+        using var run = new TrackingRun(rig, method, options, audio.IsLive, () => audio.LostShare);
         float[][] block = [.. Enumerable.Range(0, microphones.Count + 1).Select(_ => new float[Frame.Hop])];
         for (long done = 0; audio.Read(block, 0, Frame.Hop) is > 0 and int count; done += count)
         {
@@ -92,7 +91,8 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
                 block[^1].AsSpan(sourceAudio.Read([block[^1]], 0, count)).Clear();
             }
 
-            foreach (TrackPoint row in run.Write(block, count, cancellation))
+            cancellation.ThrowIfCancellationRequested();
+            foreach (TrackPoint row in run.Write(block, count))
             {
                 yield return row;
             }

@@ -18,6 +18,19 @@ public enum TrackingMode
     Static,
 }
 
+/// <summary>What to do about a source that sounds on and on from one place, such as a fan, a fridge or a projector.</summary>
+public enum SteadySourceMode
+{
+    /// <summary>Pass over it if anything else sounds, and locate it if it is all there is.</summary>
+    Auto,
+
+    /// <summary>Locate it like any other source.</summary>
+    Keep,
+
+    /// <summary>Never locate it.</summary>
+    Ignore,
+}
+
 /// <summary>What is known about the room and the sources, and what kind of answer is wanted.</summary>
 public sealed record LocatorOptions
 {
@@ -38,6 +51,12 @@ public sealed record LocatorOptions
 
     /// <summary>The most sources that sound at once, from 1 to 4.</summary>
     public int Sources { get; init; } = 1;
+
+    /// <summary>Whether a fan or the like counts as a source.</summary>
+    public SteadySourceMode SteadySources { get; init; }
+
+    /// <summary>Told once of the position of each steady source, whatever is done about it.</summary>
+    public Action<Point3>? SteadySourceFound { get; init; }
 
     /// <summary>How many threads may work. It changes nothing in the result.</summary>
     public int Threads { get; init; } = Math.Min(Environment.ProcessorCount, 8);

@@ -27,15 +27,20 @@ public abstract class MethodContract(LocationMethod method)
         Assert.InRange(row.Confidence, 0.9, 1);
     }
 
-    [Fact]
-    public void Inverted_channels_do_not_move_a_still_source()
+    [Theory]
+    [InlineData(TrackingMode.Tracked)]
+    [InlineData(TrackingMode.Untracked)]
+    [InlineData(TrackingMode.Static)]
+    public void Inverted_channels_are_named_and_change_nothing(TrackingMode mode)
     {
         Scene scene = Scenes.Make(Scenes.Easy with { SpeedMetresPerSecond = 0, T60Seconds = 0.3 });
-        var options = new LocatorOptions { Mode = TrackingMode.Static };
+        List<string> warnings = [];
+        var options = new LocatorOptions { Mode = mode, Warn = warnings.Add };
         static float[] Inverted(float[] channel) => [.. channel.Select(sample => -sample)];
         float[][] miswired = [.. scene.Audio.Select((channel, index) => index is 1 or 4 ? Inverted(channel) : channel)];
 
         Scenes.AssertSame(scene.Locate(method, options), scene.Locate(method, options, miswired), 1e-4);
+        Assert.Contains("polarity of mic2, mic5 is inverted", Assert.Single(warnings));
     }
 
     [Fact]

@@ -27,7 +27,7 @@ internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScor
         }
 
         // These two modes see the same frames.
-        TrackScore[] alone = Pass(TrackingMode.Live, new FrameByFrame(sources), new Tracker(rig, sources, Tracker.LiveLag));
+        TrackScore[] alone = Pass(TrackingMode.Live, new FrameByFrame(rig, sources), new Tracker(rig, sources, Tracker.LiveLag));
         TimeSpan start = Environment.CpuUsage.TotalTime;
         TrackScore tracked = Pass(TrackingMode.Tracked, new Tracker(rig, sources, Tracker.OfflineLag))[0];
         return new Trial(alone[0], tracked, alone[1], Environment.CpuUsage.TotalTime - start);

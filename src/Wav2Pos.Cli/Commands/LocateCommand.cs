@@ -28,6 +28,12 @@ internal sealed class LocateCommand
     private readonly Option<int?> sources =
         new("--sources") { HelpName = "N", Description = "Follow up to N sources at once, at most 4. [default: 1]" };
 
+    private readonly Option<string> steady = new("--steady")
+    {
+        HelpName = "auto|keep|ignore",
+        Description = "Whether a fan or the like counts as a source. [default: auto, only if nothing else sounds]",
+    };
+
     private readonly Option<string> sourceAudio =
         new("--source-audio") { HelpName = "FILE", Description = "The emitted signal, on the same clock." };
 
@@ -41,7 +47,7 @@ internal sealed class LocateCommand
     private LocateCommand(Command command)
     {
         rig = new RigOptions(command);
-        Array.ForEach<Option>([output, format, isStatic, noTrack, sources, sourceAudio], command.Add);
+        Array.ForEach<Option>([output, format, isStatic, noTrack, sources, steady, sourceAudio], command.Add);
         report = new ReportOptions(command);
         calibration = new CalibrationOptions(command);
         method = new MethodOptions(command);
@@ -70,12 +76,13 @@ internal sealed class LocateCommand
         string? emittedPath = parsed.GetValue(sourceAudio);
         using Recording? emitted = emittedPath is null ? null : Recording.Open(emittedPath, new() { Warn = Messages.Warn });
         LocatorOptions options = take.Options with { Mode = mode, Sources = parsed.GetValue(sources) ?? 1 };
-        options = options with { Threads = parsed.GetValue(threads) ?? options.Threads };
+        options = options with { Threads = parsed.GetValue(threads) ?? options.Threads, SteadySources = ReadSteady(parsed) };
         LocationMethod chosen = method.Read(parsed);
         PendingReport? page = report.Start(parsed, take, options);
         string? emittedFile = emitted is { IsLive: false } ? emittedPath : null;
         FoundMicrophones? found = calibration.Find(
             parsed, take, chosen, options, rig.Reopener(parsed, take), emittedFile, interrupt.Token);
+        options = page is null ? options : options with { SteadySourceFound = page.Report.AddSteadySource };
         page?.Report.ShowEstimated(found?.Microphones ?? take.Microphones, found?.UncertaintyMetres);
         var locator = new Locator(found?.ForTracking ?? take.Microphones, chosen, options);
 
@@ -109,6 +116,14 @@ internal sealed class LocateCommand
         null or "csv" => TrackFormat.Csv,
         "jsonl" => TrackFormat.JsonLines,
         var other => throw new InputException($"--format cannot be '{other}'. Give csv or jsonl."),
+    };
+
+    private SteadySourceMode ReadSteady(ParseResult parsed) => parsed.GetValue(steady)?.ToLowerInvariant() switch
+    {
+        null or "auto" => SteadySourceMode.Auto,
+        "keep" => SteadySourceMode.Keep,
+        "ignore" => SteadySourceMode.Ignore,
+        var other => throw new InputException($"--steady cannot be '{other}'. Give auto, keep or ignore."),
     };
 
     private TrackingMode ReadMode(ParseResult parsed, bool isLive) => (parsed.GetValue(isStatic), parsed.GetValue(noTrack)) switch

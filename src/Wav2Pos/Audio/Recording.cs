@@ -62,6 +62,9 @@ public sealed class Recording : IDisposable
     /// <summary>[channel]: the number of its file. The channels of one file share a clock.</summary>
     internal int[] Recorders { get; }
 
+    /// <summary>The share of the power so far that lay above 8 kHz, as the mean over the channels.</summary>
+    internal double LostShare => files.SelectMany(file => file.LostShares).Average();
+
     /// <summary>Opens an audio or video file, or a folder of them. Compressed audio other than FLAC needs ffmpeg.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
 

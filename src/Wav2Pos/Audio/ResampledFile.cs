@@ -41,6 +41,9 @@ internal sealed class ResampledFile
 
     public int ChannelCount => routes.Length;
 
+    /// <summary>[route]: the share of the power so far that lay above 8 kHz.</summary>
+    public IEnumerable<double> LostShares => resamplers.Select(resampler => resampler.LostShare);
+
     public long? SampleCount => decoder.Length is long length && Resampler.OutputCount(length, decoder.SampleRate) is var count
         ? retimers.Max(retimer => retimer?.OutputCount(count) ?? count)
         : null;

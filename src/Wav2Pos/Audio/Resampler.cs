@@ -16,6 +16,10 @@ internal sealed class Resampler(int inputRate)
     private long pushed;
     private long produced;
     private bool finished;
+    private PowerMeter before, after;
+
+    /// <summary>The share of the power so far that lay above 8 kHz, and so was filtered out.</summary>
+    public double LostShare => before.Power > 0 && produced > 0 ? Math.Max(0, 1 - (after.Power / before.Power)) : 0;
 
     /// <summary>The output samples that can be read now.</summary>
     public int Available
@@ -39,6 +43,7 @@ internal sealed class Resampler(int inputRate)
             Append(filter.Lead).Fill(samples[0]);
         }
 
+        before.Add(inputRate > Acoustics.SampleRate ? samples : []);
         samples.CopyTo(Append(samples.Length));
         pushed += samples.Length;
     }
@@ -66,6 +71,7 @@ internal sealed class Resampler(int inputRate)
         else
         {
             filter.Apply(buffer.AsSpan(start..end), produced, output[..count]);
+            after.Add(output[..count]);
         }
 
         start += (int)(((produced + count) * inputRate / Acoustics.SampleRate) - (produced * inputRate / Acoustics.SampleRate));

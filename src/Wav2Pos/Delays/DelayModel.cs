@@ -20,7 +20,21 @@ public abstract class DelayModel
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public static DelayModel Onset(string? modelPath = null) => OnsetModel.Of(GeneralModel.Load(modelPath));
 
+    /// <summary>A delay estimator of your own.</summary>
+    /// <param name="create">Called once on each thread that works on a recording, so an estimator may keep buffers.</param>
+    public static DelayModel From(Func<IDelayEstimator> create) => new CustomDelayModel(create);
+
     internal abstract IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength);
+
+    /// <summary>A model that cannot score both signs leaves that to GCC-PHAT.</summary>
+    internal virtual IPolarityScorer CreatePolarityScorer(DelayLayout layout, int channelCount, int windowLength) =>
+        new GccPhatScorer(layout, channelCount, windowLength);
+}
+
+/// <summary>Scores a frame's pairs as they are, and as if one channel of each were inverted. One instance per thread.</summary>
+internal interface IPolarityScorer
+{
+    void Score(FrameSpectra frame, DelayScores asWired, DelayScores inverted);
 }
 
 /// <summary>One thread's working copy of a <see cref="DelayModel"/>.</summary>

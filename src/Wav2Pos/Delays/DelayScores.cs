@@ -26,6 +26,21 @@ internal sealed class DelayScores(DelayLayout layout)
         }
     }
 
+    /// <summary>Takes from every pair the peak of a source with these travel times, in samples, so that a weaker one shows.</summary>
+    public void RemovePeak(ReadOnlySpan<double> arrivals)
+    {
+        const int Reach = 3;
+        for (int pair = 0; pair < layout.Pairs.Length; pair++)
+        {
+            (int first, int second, _, _) = layout.Pairs[pair];
+            int place = layout.ZeroLag[pair] + (int)Math.Round(arrivals[first] - arrivals[second]);
+            foreach (ref float score in Values.AsSpan(place - Reach, (2 * Reach) + 1))
+            {
+                score = Math.Min(score, 0);
+            }
+        }
+    }
+
     /// <summary>The score at a fractional lag and its two derivatives by lag, from a Catmull-Rom spline.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (float Value, float Slope, float Curvature) At(int pair, double lag)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
@@ -14,7 +15,7 @@ internal sealed class GccPhatModel : DelayModel
 }
 
 /// <summary>One thread's working copy of <see cref="GccPhatModel"/>.</summary>
-internal sealed class GccPhatScorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer
+internal sealed class GccPhatScorer(DelayLayout layout, int channelCount, int windowLength) : IDelayScorer, IPolarityScorer
 {
     private readonly PairCorrelator correlator = new(layout, windowLength);
     private readonly Spectrum[] phases = Spectrum.Many(channelCount, windowLength);
@@ -36,6 +37,12 @@ internal sealed class GccPhatScorer(DelayLayout layout, int channelCount, int wi
         {
             Score(frames[place].Spectra, scores[place]);
         }
+    }
+
+    public void Score(FrameSpectra frame, DelayScores asWired, DelayScores inverted)
+    {
+        Score(frame.Spectra, asWired);
+        TensorPrimitives.Negate(asWired.Values, inverted.Values);
     }
 
     public void Score(Spectrum[] spectra, DelayScores scores)

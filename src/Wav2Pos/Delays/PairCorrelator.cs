@@ -5,34 +5,37 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Delays;
 
-/// <summary>Circular cross-correlation of every pair of a layout, from the channels' spectra. One instance per thread.</summary>
+/// <summary>A source of each pair's cross-spectrum: the first channel's spectrum times the conjugate of the second's.</summary>
+internal interface ICrossSpectra
+{
+    void Write(ChannelPair pair, float gain, Spectrum product);
+}
+
+/// <summary>Circular cross-correlation of every pair of a layout. One instance per thread.</summary>
 internal sealed class PairCorrelator(DelayLayout layout, int length)
 {
     private readonly TwinFft fft = new(length);
     private readonly Spectrum[] products = Spectrum.Many(2, length);
+    private readonly ChannelProducts ofChannels = new();
 
     /// <summary>Writes scale times the sum over n of first[n + lag] second[n], guards included.</summary>
     public void Correlate(Spectrum[] spectra, float scale, Span<float> correlations)
+    {
+        ofChannels.Spectra = spectra;
+        Correlate(ofChannels, scale, correlations);
+    }
+
+    public void Correlate(ICrossSpectra source, float scale, Span<float> correlations)
     {
         ChannelPair[] pairs = layout.Pairs;
         for (int one = 0; one < pairs.Length; one += 2)
         {
             int other = Math.Min(one + 1, pairs.Length - 1);
-            Multiply(spectra[pairs[one].First], spectra[pairs[one].Second], scale / length, products[0]);
-            Multiply(spectra[pairs[other].First], spectra[pairs[other].Second], scale / length, products[1]);
+            source.Write(pairs[one], scale / length, products[0]);
+            source.Write(pairs[other], scale / length, products[1]);
             fft.Inverse(products[0], products[1]);
             Unwrap(fft.First, pairs[one].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(one)]);
             Unwrap(fft.Second, pairs[other].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(other)]);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Multiply(Spectrum first, Spectrum second, float gain, Spectrum product)
-    {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(product.Count, Math.Min(first.Count, second.Count));
-        for (int bin = 0; bin < product.Count; bin += Lanes.Count)
-        {
-            product[bin] = first[bin].TimesConjugate(second[bin]) * new Vector<float>(gain);
         }
     }
 
@@ -43,6 +46,22 @@ internal sealed class PairCorrelator(DelayLayout layout, int length)
             int count = Math.Min(row.Length, circle.Length - start);
             circle.Slice(start, count).CopyTo(row);
             row = row[count..];
+        }
+    }
+
+    private sealed class ChannelProducts : ICrossSpectra
+    {
+        public Spectrum[] Spectra { get; set; } = [];
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Write(ChannelPair pair, float gain, Spectrum product)
+        {
+            Spectrum first = Spectra[pair.First], second = Spectra[pair.Second];
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(product.Count, Math.Min(first.Count, second.Count));
+            for (int bin = 0; bin < product.Count; bin += Lanes.Count)
+            {
+                product[bin] = first[bin].TimesConjugate(second[bin]) * new Vector<float>(gain);
+            }
         }
     }
 }

@@ -4,11 +4,11 @@ using Wav2Pos.Dsp;
 namespace Wav2Pos.Frames;
 
 /// <summary>Turns frames into their spectra, and leaves out the channels that say nothing. One instance per thread.</summary>
-internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
+/// <param name="microphoneCount">They are the first channels.</param>
+/// <param name="windowLength">Samples in a frame with its context.</param>
+/// <param name="diffuseAgreement">For the <see cref="SharedSoundTest"/>, if the positions are known.</param>
+internal sealed class FrameAnalyser(int microphoneCount, int windowLength, Func<double, double>? diffuseAgreement = null)
 {
-    /// <summary>A microphone this far under the median one (60 dB) carries only its converter's noise.</summary>
-    private const float DeadRatio = 1e-3f;
-
     /// <summary>No two microphones in a room agree to 40 dB.</summary>
     private const float CopyCorrelation = 0.9999f;
 
@@ -18,7 +18,7 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
     private readonly TwinFft fft = new(windowLength);
     private readonly float[] taper = Taper.Tukey(windowLength, edgeShare: 0.15);
     private readonly float[] sortedLevels = new float[microphoneCount];
-    private readonly SharedSoundTest sharedSound = new(microphoneCount, windowLength);
+    private readonly SharedSoundTest sharedSound = new(microphoneCount, windowLength, diffuseAgreement ?? (_ => 0));
 
     public void Analyse(Frame frame, FrameSpectra result)
     {
@@ -76,19 +76,10 @@ internal sealed class FrameAnalyser(int microphoneCount, int windowLength)
         TensorPrimitives.Multiply(tail, fades.AsSpan(fades.Length - tail.Length), tail);
     }
 
-    /// <summary>The yardstick is the median of the microphones within 60 dB of the third loudest, as most may be dead.</summary>
     private ChannelSet FindDead(float[] levels)
     {
         levels.AsSpan(0, microphoneCount).CopyTo(sortedLevels);
-        Array.Sort(sortedLevels);
-        float thirdLoudest = sortedLevels[Math.Max(0, microphoneCount - 3)];
-        int quietest = 0;
-        while (sortedLevels[quietest] < DeadRatio * thirdLoudest)
-        {
-            quietest++;
-        }
-
-        float least = Math.Max(DeadRatio * sortedLevels[(quietest + microphoneCount) / 2], 1e-18f);
+        float least = Math.Max(LiveLevel.DeadRatio * LiveLevel.Of(sortedLevels), 1e-18f);
         ChannelSet dead = default;
         for (int channel = 0; channel < microphoneCount; channel++)
         {

@@ -4,11 +4,9 @@ namespace Wav2Pos.Frames;
 
 /// <summary>Cuts blocks of any size into overlapping windows, one per <see cref="Frame.Hop"/>.</summary>
 /// <remarks>Beyond the ends of the audio the nearest sample is held, so that a DC offset makes no step there.</remarks>
-/// <param name="channels">Which channel of a block goes to each channel of a frame.</param>
-/// <param name="windowLength">Samples in a frame with its context.</param>
-internal sealed class Framer(IReadOnlyList<int> channels, int windowLength)
+internal sealed class Framer(int channelCount, int windowLength)
 {
-    private readonly float[][] window = Buffers.Of(channels.Count, windowLength);
+    private readonly float[][] window = Buffers.Of(channelCount, windowLength);
     private int filled = (windowLength - Frame.Length) / 2;
     private long sampleCount;
     private long nextIndex;
@@ -21,7 +19,7 @@ internal sealed class Framer(IReadOnlyList<int> channels, int windowLength)
         int taken = Math.Min(count, windowLength - filled);
         for (int channel = 0; channel < window.Length && taken > 0; channel++)
         {
-            block[channels[channel]].AsSpan(offset, taken).CopyTo(window[channel].AsSpan(filled));
+            block[channel].AsSpan(offset, taken).CopyTo(window[channel].AsSpan(filled));
             if (sampleCount == 0)
             {
                 window[channel].AsSpan(0, filled).Fill(window[channel][filled]);

@@ -8,7 +8,12 @@ namespace Wav2Pos.Frames;
 /// Tells a sound that the microphones share from each one's own noise, however reverberant the sound is: its harmonics
 /// and ripples lie at the same frequencies in every channel. One instance per thread.
 /// </summary>
-internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
+/// <param name="microphoneCount">They are the first channels.</param>
+/// <param name="windowLength">Samples in a frame with its context.</param>
+/// <param name="diffuseAgreement">
+/// By frequency in Hz: how much an average pair's ripples agree in diffuse noise, which close microphones share.
+/// </param>
+internal sealed class SharedSoundTest(int microphoneCount, int windowLength, Func<double, double> diffuseAgreement)
 {
     /// <summary>Neighbouring bins are pooled into cells, which evens out each room response's own ripple.</summary>
     private const int BinsPerCell = 4;
@@ -26,6 +31,13 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
     private readonly float[] ripple = new float[windowLength / 2 / BinsPerCell];
     private readonly float[] total = new float[windowLength / 2 / BinsPerCell];
 
+    /// <summary>[band]: the same, averaged over each band.</summary>
+    private readonly double[] agreements =
+    [
+        .. Enumerable.Range(0, windowLength / 2 / BinsPerCell / CellsPerBand).Select(band => Enumerable.Range(0, 4).Average(
+            quarter => diffuseAgreement((band + ((quarter + 0.5) / 4)) * CellsPerBand * BinsPerCell * Acoustics.SampleRate / windowLength))),
+    ];
+
     public bool Passes(FrameSpectra frame)
     {
         Array.Clear(total);
@@ -40,11 +52,12 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength)
         }
 
         // Each band's ripple has length 1, so the sum's squared length is the count plus twice all pairs' correlations.
-        double best = 0, sum = 0, pairs = live * (live - 1) / 2.0;
+        double best = 0, sum = 0;
         for (int start = 0; start < total.Length && live > 1; start += CellsPerBand)
         {
-            float correlations = (TensorPrimitives.SumOfSquares<float>(total.AsSpan(start, CellsPerBand)) - live) / 2;
-            double deviations = correlations * Math.Sqrt(CellsPerBand / pairs);
+            double expected = live + (live * (live - 1) * agreements[start / CellsPerBand]);
+            double excess = TensorPrimitives.SumOfSquares<float>(total.AsSpan(start, CellsPerBand)) - expected;
+            double deviations = excess * Math.Sqrt(CellsPerBand / (2 * expected * (expected - 1)));
             sum += deviations;
             best = Math.Max(best, Math.Max(deviations, sum / Math.Sqrt((start / CellsPerBand) + 1)));
         }

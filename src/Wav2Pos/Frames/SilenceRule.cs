@@ -10,20 +10,18 @@ internal sealed class SilenceRule(int microphoneCount)
     /// <summary>How fast a peak is forgotten, so that a slammed door does not hide the talk after it.</summary>
     private const double ReleaseDecibelsPerSecond = 10;
 
-    private readonly double[] decibels = new double[microphoneCount];
+    private readonly float[] levels = new float[microphoneCount];
     private double peak = double.NegativeInfinity;
 
     public bool IsSilent(Frame frame)
     {
-        for (int channel = 0; channel < decibels.Length; channel++)
+        for (int channel = 0; channel < levels.Length; channel++)
         {
             ReadOnlySpan<float> samples = frame.Centre(channel);
-            decibels[channel] = 20 * Math.Log10(TensorPrimitives.Distance(samples[1..], samples[..^1]));
+            levels[channel] = TensorPrimitives.Distance(samples[1..], samples[..^1]);
         }
 
-        // The median is deaf to a dead channel and to a knock on one microphone.
-        Array.Sort(decibels);
-        double level = decibels[decibels.Length / 2];
+        double level = 20 * Math.Log10(LiveLevel.Of(levels));
         peak = Math.Max(level, peak - (ReleaseDecibelsPerSecond * Frame.HopSeconds));
         return level <= peak - RangeDecibels;
     }

@@ -3,8 +3,11 @@ namespace Wav2Pos.Geometry;
 /// <summary>What the shape of an array lets it answer.</summary>
 internal sealed class ArrayShape
 {
-    /// <summary>Microphones within this of a plane or line differ from one by less than a tape measure's error.</summary>
-    private const double FlatMetres = 0.04;
+    /// <summary>
+    /// Microphones within this of a plane or line differ from one by less than a tape measure's error. A small array is
+    /// measured more finely, to a share of its width.
+    /// </summary>
+    private const double FlatMetres = 0.04, FlatShare = 0.1;
 
     private const double CompactMetres = 1.5;
 
@@ -24,13 +27,15 @@ internal sealed class ArrayShape
         ApertureMetres = ApertureOf(microphones);
         Point3 along = MainAxis(offsets);
         Point3[] across = [.. offsets.Select(offset => offset - (along * offset.Dot(along)))];
-        isLine = across.All(offset => offset.Length < FlatMetres);
+        double flat = Math.Min(FlatMetres, FlatShare * ApertureMetres);
+        isLine = across.All(offset => offset.Length < flat);
+        HasCentre = HasCentreIn(bounds, offsets);
 
         // At a given height, only an upright plane has a mirror image.
         Point3 up = new(0, 0, 1);
         Point3 normal = bounds.Size.Z == 0 ? MainAxis([.. offsets.Select(offset => offset with { Z = 0 })]).Cross(up)
             : isLine ? default : along.Cross(MainAxis(across));
-        if (normal.Length > 0.5 && offsets.All(offset => Math.Abs(offset.Dot(normal)) < FlatMetres))
+        if (normal.Length > 0.5 && offsets.All(offset => Math.Abs(offset.Dot(normal)) < flat))
         {
             double roomier = (bounds.Centre - centre).Dot(normal), usual = normal.Dot(new Point3(0.01, 0.02, hangsHigh ? -1 : 1));
             side = normal * ((Math.Abs(roomier) > 0.1 ? roomier : usual) < 0 ? -1 : 1);
@@ -39,6 +44,9 @@ internal sealed class ArrayShape
 
     /// <summary>The largest distance between two microphones.</summary>
     public double ApertureMetres { get; }
+
+    /// <summary>Whether some place in the space to search is equally far from all microphones, as on a ring's axis.</summary>
+    public bool HasCentre { get; }
 
     public bool IsCompact => ApertureMetres < CompactMetres || ApertureMetres < 0.2 * bounds.Size.Length;
 
@@ -86,6 +94,17 @@ internal sealed class ArrayShape
 
     private static Point3 MainAxis(Point3[] offsets) =>
         offsets.Aggregate(Matrix3.Diagonal(1e-12), (sum, offset) => sum + Matrix3.Outer(offset)).MainAxis();
+
+    /// <summary>A sphere's centre x meets 2 p·x = |p|² + a constant for every offset p from the microphones' mean.</summary>
+    private bool HasCentreIn(Box space, Point3[] offsets)
+    {
+        // The weak pull to the middle of the space picks one place on a flat array's axis.
+        double pull = 1e-6 * ApertureMetres * ApertureMetres;
+        Matrix3 normal = offsets.Aggregate(Matrix3.Diagonal(pull), (sum, offset) => sum + Matrix3.Outer(offset));
+        Point3 moment = offsets.Aggregate((space.Centre - centre) * pull, (sum, offset) => sum + (offset * (offset.Dot(offset) / 2)));
+        Point3 place = space.Clamp(centre + (normal.Inverse() * moment)) - centre;
+        return offsets.Max(place.DistanceTo) - offsets.Min(place.DistanceTo) < FlatMetres;
+    }
 
     private bool HasSpaceBehind(Point3 normal)
     {

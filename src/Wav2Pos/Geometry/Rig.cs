@@ -89,9 +89,36 @@ internal sealed class Rig
         return Math.Max(MinWindowLength, (int)BitOperations.RoundUpToPowerOf2(4 * (uint)longestLag));
     }
 
+    /// <summary>
+    /// The mean over all pairs of microphones of the squared coherence that sound from all directions has at a frequency.
+    /// </summary>
+    public double DiffuseAgreement(double hertz)
+    {
+        double sum = 0, radiansPerMetre = Math.Tau * hertz * SamplesPerMetre / Acoustics.SampleRate;
+        for (int first = 0; first < Positions.Length; first++)
+        {
+            for (int second = 0; second < first; second++)
+            {
+                double radians = radiansPerMetre * Positions[first].DistanceTo(Positions[second]);
+                sum += Math.Pow(Math.Sin(radians) / radians, 2);
+            }
+        }
+
+        return sum / (Positions.Length * (Positions.Length - 1) / 2);
+    }
+
     /// <summary>Rounding to micrometres drops the noise that a distant origin leaves in the last digits.</summary>
     public Point3 ToLocal(Point3 position) =>
         new(Math.Round(position.X - Origin.X, 6), Math.Round(position.Y - Origin.Y, 6), Math.Round(position.Z - Origin.Z, 6));
+
+    /// <summary>Whether a place lies against a face of the space to search, where a source beyond it would also be put.</summary>
+    public bool IsAtEdge(Point3 position)
+    {
+        const double EdgeMetres = 0.03;
+        Point3 margins = Point3.Min(position - Bounds.Min, Bounds.Max - position), size = Bounds.Size;
+        bool Presses(int axis) => size[axis] > 4 * EdgeMetres && margins[axis] < EdgeMetres;
+        return Presses(0) || Presses(1) || Presses(2);
+    }
 
     /// <summary>The lags of two channels at most so far apart, with room for errors in distance and temperature.</summary>
     public ChannelPair Between(int first, int second, double metres) => new(first, second, -LagsFor(metres), LagsFor(metres));

@@ -1,3 +1,5 @@
+using Wav2Pos.Conditioning;
+using Wav2Pos.Delays;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 
@@ -15,6 +17,7 @@ internal sealed class FramePipeline : IDisposable
     private readonly Rig rig;
     private readonly Action<Observation> consume;
     private readonly int batchSize, mostRunning;
+    private readonly Conditioner conditioner;
     private readonly Framer framer;
     private readonly SilenceRule silence;
     private readonly WorkerPool pool;
@@ -28,7 +31,9 @@ internal sealed class FramePipeline : IDisposable
         int threads = isLive ? 1 : options.Threads;
         batchSize = isLive ? 1 : BatchSize;
         mostRunning = threads == 1 ? 0 : threads + 2;
-        framer = new Framer(rig.Channels, rig.WindowLength);
+        framer = new Framer(rig.ChannelCount, rig.WindowLength);
+        IsPrompt = options.Mode == TrackingMode.Live || (isLive && options.Mode != TrackingMode.Static);
+        conditioner = new Conditioner(rig, method.Delays ?? DelayModel.GccPhat, options.SteadySources, looksAhead: !IsPrompt, Cut);
         silence = new SilenceRule(rig.Positions.Length);
         pool = new WorkerPool(() => new FrameWorker(rig, method.CreateEstimator(rig, options), batchSize), threads);
         batch = new FrameBatch(rig, batchSize);
@@ -38,22 +43,18 @@ internal sealed class FramePipeline : IDisposable
         }
     }
 
+    /// <summary>Whether somebody is waiting for each row, so that no stage may look far ahead.</summary>
+    public bool IsPrompt { get; }
+
+    public Interference Interference => conditioner.Found;
+
     /// <param name="block">[the user's channel][sample].</param>
     /// <param name="count">Samples per channel.</param>
-    public void Write(float[][] block, int count)
-    {
-        for (int offset = 0; offset < count;)
-        {
-            offset += framer.Write(block, offset, count - offset);
-            if (framer.IsFull)
-            {
-                TakeFrame();
-            }
-        }
-    }
+    public void Write(float[][] block, int count) => conditioner.Write(block, count);
 
     public void Finish()
     {
+        conditioner.Finish();
         while (framer.TryPad())
         {
             TakeFrame();
@@ -78,11 +79,26 @@ internal sealed class FramePipeline : IDisposable
         pool.Take().Count = 0;
     }
 
+    private void Cut(float[][] block, int count)
+    {
+        for (int offset = 0; offset < count;)
+        {
+            offset += framer.Write(block, offset, count - offset);
+            if (framer.IsFull)
+            {
+                TakeFrame();
+            }
+        }
+    }
+
     private void TakeFrame()
     {
         Frame frame = batch.Frames[batch.Count];
         framer.Take(frame);
-        batch.IsSilent[batch.Count++] = silence.IsSilent(frame);
+        bool isBackground = conditioner.SamplesSinceForeground >= (rig.WindowLength + Frame.Length) / 2;
+        batch.IsSilent[batch.Count] = silence.IsSilent(frame) || isBackground;
+        batch.HadCommonSignal[batch.Count] = Interference.HasCommonNoise || Interference.Crosstalk > 0;
+        batch.Handling[batch.Count++] = conditioner.Handling;
         if (batch.Count == batchSize)
         {
             pool.Start(batch);

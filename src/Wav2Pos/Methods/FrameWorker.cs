@@ -1,24 +1,9 @@
+using Wav2Pos.Conditioning;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 using Wav2Pos.Search;
 
 namespace Wav2Pos.Methods;
-
-/// <summary>Consecutive frames, with room for what becomes of them. Batches are reused.</summary>
-internal sealed class FrameBatch(Rig rig, int capacity)
-{
-    public Frame[] Frames { get; } = [.. Enumerable.Range(0, capacity).Select(_ => new Frame(rig.ChannelCount, rig.WindowLength))];
-
-    /// <summary>[frame]: set by whoever fills the batch. A silent frame skips every stage.</summary>
-    public bool[] IsSilent { get; } = new bool[capacity];
-
-    public FrameEstimate[] Estimates { get; } = [.. Enumerable.Range(0, capacity).Select(_ => new FrameEstimate(rig.Layout))];
-
-    /// <summary>[frame]: the result.</summary>
-    public Observation[] Observations { get; } = new Observation[capacity];
-
-    public int Count { get; set; }
-}
 
 /// <summary>Takes batches through the stages that need no other batch. One instance per thread.</summary>
 internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capacity)
@@ -26,8 +11,9 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
     /// <summary>The odds of a place that is chance, however well it seems to fit.</summary>
     private const double ChanceLogOdds = -7;
 
-    private readonly FrameAnalyser analyser = new(rig.Positions.Length, rig.WindowLength);
+    private readonly FrameAnalyser analyser = new(rig.Positions.Length, rig.WindowLength, rig.DiffuseAgreement);
     private readonly ToneTest tone = new(rig.Positions.Length, rig.WindowLength);
+    private readonly CentreGuard centre = new(rig);
     private readonly FrameSpectra[] spectra =
         [.. Enumerable.Range(0, capacity).Select(_ => new FrameSpectra(rig.ChannelCount, rig.WindowLength))];
 
@@ -50,14 +36,20 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
 
         for (int place = 0, next = 0; place < batch.Count; place++)
         {
-            batch.Observations[place] = batch.IsSilent[place]
+            Observation observation = batch.IsSilent[place]
                 ? new Observation(batch.Frames[place].Index, Activity.Silent, batch.Estimates[0])
-                : Observe(spectra[next], batch.Estimates[next++]);
+                : Observe(spectra[next], batch.Estimates[next++], batch.HadCommonSignal[place]);
+            batch.Observations[place] = observation with { Handling = batch.Handling[place] };
         }
     }
 
-    private Observation Observe(FrameSpectra frame, FrameEstimate estimate)
+    private Observation Observe(FrameSpectra frame, FrameEstimate estimate, bool hadCommonSignal)
     {
+        if (hadCommonSignal)
+        {
+            centre.Apply(frame, estimate.Proposals);
+        }
+
         bool hasTooFew = frame.Dead.Count + frame.Copied.Count > rig.SpareRanges;
         if (hasTooFew || tone.IsSteadyTone(frame))
         {

@@ -38,6 +38,10 @@ public abstract class LocationMethod
     public static LocationMethod Multilat(DelayModel? delays = null) =>
         new MultilatMethod(delays ?? new FrameOnlyGccPhat(), peaksPerPair: delays is null or GccPhatModel ? 4 : 1);
 
+    /// <summary>A method of your own.</summary>
+    /// <param name="create">Called once on each thread that works on a recording, so an estimator may keep buffers.</param>
+    public static LocationMethod From(Func<IPositionEstimator> create) => new CustomMethod(create);
+
     internal static LocationMethod Of(GeneralModel model, DelayModel? delays)
     {
         // Building the kernel reads every tensor, so that a damaged file is refused before any audio is.

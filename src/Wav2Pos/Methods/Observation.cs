@@ -1,3 +1,4 @@
+using Wav2Pos.Conditioning;
 using Wav2Pos.Frames;
 using Wav2Pos.Search;
 
@@ -25,6 +26,8 @@ internal enum Activity
 internal readonly record struct Observation(
     long Index, Activity Activity, FrameEstimate Estimate, ChannelSet Dead = default, ChannelSet Copied = default)
 {
+    public SteadyHandling Handling { get; init; }
+
     public bool IsSounding => Activity == Activity.Source;
 
     public int LeftOutCount => Dead.Count + Copied.Count;

@@ -152,8 +152,11 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
         string kind = metadata.GetValueOrDefault("kind", "");
         if (!kinds.Contains(kind))
         {
-            throw new InputException(
-                $"{name}: it is of the kind {Printable.Quote(kind)}. Give one of the kind '{string.Join("' or '", kinds)}'.");
+            string elsewhere = kinds is [GeneralArchitecture.Kind]
+                ? " The other kinds need libtorch, which the full build of wav2pos and the package Wav2Pos.Neural have."
+                : "";
+            throw new InputException($"{name}: it is of the kind {Printable.Quote(kind)}. "
+                + $"Give one of the kind '{string.Join("' or '", kinds)}'.{elsewhere}");
         }
     }
 

@@ -21,6 +21,8 @@ internal sealed class PageData(
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
+    public required IReadOnlyList<Point3> SteadySources { get; init; }
+
     public required string? HeardMicrophone { get; init; }
 
     /// <summary>The writer escapes &lt;, so no name can end the script element that holds the JSON.</summary>
@@ -37,6 +39,12 @@ internal sealed class PageData(
         WriteBox(json, "extent", Extent());
         WriteArray(json, "warnings", Warnings, json.WriteStringValue);
         WriteArray(json, "microphones", microphones, microphone => WriteMicrophone(json, microphone));
+        WriteArray(json, "steadySources", SteadySources, position =>
+        {
+            json.WriteStartObject();
+            WritePoint(json, "position", position);
+            json.WriteEndObject();
+        });
         WriteArray(json, "tracks", track.GroupBy(row => row.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
             json, rows.Key, "confidence", rows.Select(row => new Sample(row.TimeSeconds, row.Position, row.Confidence))));
         WriteArray(json, "truths", truth.Instants.GroupBy(at => at.Truth.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
@@ -62,6 +70,7 @@ internal sealed class PageData(
             .. corners,
             .. microphones.Select(shown => shown.Microphone.Position).OfType<Point3>(),
             .. track.Select(row => row.Position),
+            .. SteadySources,
         ];
         Box known = places.Length > 0 ? Box.Around(places) : default, reach = known.Grow(TruthReachMetres);
         return Box.Around([known.Min, known.Max, .. truth.Instants.Select(at => at.Truth.Position).Where(reach.Contains)]);

@@ -20,6 +20,7 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
     private readonly LocatorOptions options = options ?? new LocatorOptions();
     private readonly List<TrackPoint> track = [];
     private readonly List<string> warnings = [];
+    private readonly List<Point3> steadySources = [];
     private ReportedMicrophone[] shown = [.. microphones.Select(microphone => new ReportedMicrophone(microphone))];
     private Soundtrack? soundtrack;
     private bool isCut;
@@ -53,6 +54,9 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
             isCut = true;
         }
     }
+
+    /// <summary>Marks a fan or the like in the room. It suits <see cref="LocatorOptions.SteadySourceFound"/>.</summary>
+    public void AddSteadySource(Point3 position) => steadySources.Add(position);
 
     /// <summary>Adds a line to the page's warnings, from any thread. It suits <see cref="LocatorOptions.Warn"/>.</summary>
     public void Warn(string text)
@@ -95,6 +99,7 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
         var data = new PageData(title, seconds, options, shown, track, comparison)
         {
             Warnings = [.. warnings.Distinct()],
+            SteadySources = steadySources,
             HeardMicrophone = soundtrack?.Channel is { } channel ? microphones[channel].Name : null,
         };
         AtomicFile.Write(path, stream => PageTemplate.Write(stream, title, data, soundtrack));

@@ -59,13 +59,15 @@ internal sealed class PeakSearch
         // The ridges of a loud source would crowd a quiet one out of the beam, so each round removes the best one's delays.
         found.Clear();
         scores.Values.CopyTo(unexplained.Values, 0);
+        Span<double> arrivals = stackalloc double[rig.ChannelCount];
         int perRound = Math.Max(5, ProposalsFor(rig) / sources);
         for (int round = 0, first = 0; round < sources; round++, first = found.Count)
         {
             Descend(scores, found, first + perRound);
             if (round + 1 < sources && first < found.Count)
             {
-                Remove(found[first].Position);
+                rig.Arrivals(found[first].Position, arrivals);
+                unexplained.RemovePeak(arrivals);
             }
         }
 
@@ -154,18 +156,5 @@ internal sealed class PeakSearch
         }
 
         return kept;
-    }
-
-    private void Remove(Point3 source)
-    {
-        const int Reach = 3;
-        Span<double> arrivals = stackalloc double[rig.ChannelCount];
-        rig.Arrivals(source, arrivals);
-        foreach ((int pair, ChannelPair channels) in rig.Layout.Pairs.Index())
-        {
-            int place = rig.Layout.ZeroLag[pair] + (int)Math.Round(arrivals[channels.First] - arrivals[channels.Second]);
-            Span<float> peak = unexplained.Values.AsSpan(place - Reach, (2 * Reach) + 1);
-            TensorPrimitives.Min(peak, 0, peak);
-        }
     }
 }

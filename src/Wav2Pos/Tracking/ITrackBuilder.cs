@@ -6,7 +6,7 @@ namespace Wav2Pos.Tracking;
 internal interface ITrackBuilder
 {
     /// <summary>Appends the rows that this frame settles.</summary>
-    void Add(Observation frame, List<TrackPoint> rows);
+    void Add(in Observation frame, List<TrackPoint> rows);
 
     /// <summary>Appends the rows that were still waiting.</summary>
     void Finish(List<TrackPoint> rows);

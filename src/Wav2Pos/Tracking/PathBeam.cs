@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Wav2Pos.Geometry;
 using Wav2Pos.Search;
@@ -9,47 +8,63 @@ namespace Wav2Pos.Tracking;
 /// The likeliest ways to thread the sources through the proposals so far. In each frame a source stays unseen, moves on to a
 /// proposal, or starts anew at one. As in Viterbi's algorithm, of paths that end in the same sightings only the best goes on.
 /// </summary>
-internal sealed class PathBeam(int sources)
+internal sealed class PathBeam
 {
     // Gains and costs are in nats, and were chosen on simulated rooms. Frames overlap, so their evidence is weighted under 1.
     private const double DistanceWeight = 0.165, VaguenessWeight = 0.14;
     private const double FirstSourceCost = 3, FurtherSourceCost = 9;
     private const double MostMahalanobisSquared = 30;
 
+    /// <summary>With several sources a jump costs more than a new source, so that each keeps its number.</summary>
+    private const double LoneJumpCost = 6.25, SharedJumpCost = 12;
+
+    /// <summary>A sighting gains its log-odds, up to a limit, times this weight, and a bonus.</summary>
+    private const double OddsWeight = 0.625, LoneMostLogOdds = 4.5, LoneBonus = 1.67, SharedMostLogOdds = 3, SharedBonus = 1.17;
+
+    /// <summary>For a lone source the gain falls more slowly among unlikely sightings, and ends at these log-odds.</summary>
+    private const double UnlikelyWeight = 0.225, WorthlessLogOdds = -8.5;
+
     /// <summary>Paths this far behind the best, in nats, are dropped.</summary>
     private const double Hopeless = 25;
 
-    /// <summary>With several sources a jump costs more than a new source, so that each keeps its number.</summary>
-    private readonly double jumpCost = sources == 1 ? 6.25 : 12;
-
-    private readonly int width = sources == 1 ? 32 : 96;
+    private readonly int sources, width;
+    private readonly SightingPool pool = new();
     private readonly Dictionary<ulong, Step> bestSteps = [];
     private readonly Dictionary<Sighting, int> fitOffsets = [];
     private readonly List<double> fits = [];
     private readonly List<Step> steps = [];
-    private List<Path> paths = [new Path(new Sighting?[sources], 0)];
+
+    /// <summary>[path]: best first, and relative to the best.</summary>
+    private readonly double[] scores;
+
+    /// <summary>[path, source]: the latest sightings, and room for the next ones.</summary>
+    private Sighting?[] latest, next;
+
+    private int pathCount = 1;
+
+    public PathBeam(int sources)
+    {
+        (this.sources, width) = (sources, sources == 1 ? 32 : 96);
+        (scores, latest, next) = (new double[width], new Sighting?[width * sources], new Sighting?[width * sources]);
+    }
 
     /// <summary>Each source's latest sighting on the best path. Null for a source that has not appeared.</summary>
-    public IReadOnlyList<Sighting?> Best => paths[0].Latest;
+    public ReadOnlySpan<Sighting?> Best => LatestOf(0);
 
     public void Advance(long frame, List<Proposal> proposals)
     {
+        pool.Reserve(width * sources, latest.AsSpan(0, pathCount * sources));
         fitOffsets.Clear();
         fits.Clear();
         for (int source = 0; source < sources; source++)
         {
             bestSteps.Clear();
-            foreach (Path path in paths)
+            for (int path = 0; path < pathCount; path++)
             {
                 Branch(path, source, frame, proposals);
             }
 
-            steps.Clear();
-            steps.AddRange(bestSteps.Values);
-            steps.Sort(static (a, b) => b.Score.CompareTo(a.Score));
-            double top = steps[0].Score;
-            IEnumerable<Step> hopeful = steps.Take(width).TakeWhile(step => step.Score > top - Hopeless);
-            paths = [.. hopeful.Select(step => Take(step, source, frame, proposals, top))];
+            TakeBestSteps(source, frame, proposals);
         }
     }
 
@@ -60,61 +75,86 @@ internal sealed class PathBeam(int sources)
         return (bits ^ (bits >> 29)) * 0xBF58476D1CE4E5B9;
     }
 
-    private static Path Take(Step step, int source, long frame, List<Proposal> proposals, double top)
+    private Span<Sighting?> LatestOf(int path) => latest.AsSpan(path * sources, sources);
+
+    private void TakeBestSteps(int source, long frame, List<Proposal> proposals)
     {
-        Sighting?[] latest = step.From.Latest;
-        if (step.Rank >= 0)
+        steps.Clear();
+        foreach (Step step in bestSteps.Values)
         {
-            latest = [.. latest];
-            latest[source] = new Sighting(frame, step.Rank, proposals[step.Rank], latest[source], step.IsStart);
+            steps.Add(step);
         }
 
-        return new Path(latest, step.Score - top);
+        steps.Sort(static (a, b) => b.Score.CompareTo(a.Score));
+        double top = steps[0].Score;
+        for (pathCount = 0; pathCount < Math.Min(width, steps.Count) && steps[pathCount].Score > top - Hopeless; pathCount++)
+        {
+            Step step = steps[pathCount];
+            Span<Sighting?> path = next.AsSpan(pathCount * sources, sources);
+            LatestOf(step.From).CopyTo(path);
+            scores[pathCount] = step.Score - top;
+            if (step.Rank >= 0)
+            {
+                Sighting sighting = pool.Take();
+                sighting.Set(frame, step.Rank, proposals[step.Rank], path[source], step.IsStart);
+                path[source] = sighting;
+            }
+        }
+
+        (latest, next) = (next, latest);
     }
 
     /// <summary>
     /// What a path gains by a sighting. For a lone source even a very unlikely one gains a little, so that a run of them on
     /// one course makes a track. With several sources such a run is more often an echo of another, and must not.
     /// </summary>
-    private double GainOf(double logOdds) => sources == 1
-        ? Math.Max(1.67 + (0.625 * Math.Min(logOdds, 4.5)), 0.225 * (logOdds + 8.5))
-        : 1.17 + (0.625 * Math.Min(logOdds, 3));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Branch(Path path, int source, long frame, List<Proposal> proposals)
+    private double GainOf(double logOdds)
     {
+        if (sources > 1)
+        {
+            return SharedBonus + (OddsWeight * Math.Min(logOdds, SharedMostLogOdds));
+        }
+
+        double ifLikely = LoneBonus + (OddsWeight * Math.Min(logOdds, LoneMostLogOdds));
+        double ifUnlikely = UnlikelyWeight * (logOdds - WorthlessLogOdds);
+        return Math.Max(ifLikely, ifUnlikely);
+    }
+
+    private void Branch(int path, int source, long frame, List<Proposal> proposals)
+    {
+        Span<Sighting?> ends = LatestOf(path);
         ulong others = 0, taken = 0;
         for (int other = 0; other < sources; other++)
         {
-            if (other != source && path.Latest[other] is { } sighting)
+            if (other != source && ends[other] is { } sighting)
             {
                 others += Key(sighting.FrameIndex, sighting.Rank);
                 taken |= sighting.FrameIndex == frame ? 1UL << sighting.Rank : 0;
             }
         }
 
-        Sighting? last = path.Latest[source];
-        Offer(others + (last is null ? 0 : Key(last.FrameIndex, last.Rank)), new Step(path, -1, false, path.Score));
-        if (last is null && source > 0 && path.Latest[source - 1] is null)
+        Sighting? last = ends[source];
+        Offer(others + (last is null ? 0 : Key(last.FrameIndex, last.Rank)), new Step(path, -1, false, scores[path]));
+        if (last is null && source > 0 && ends[source - 1] is null)
         {
             return;
         }
 
         int offset = last is null ? -1 : FitsOf(last, frame, proposals);
+        double jumpCost = sources == 1 ? LoneJumpCost : SharedJumpCost;
         double start = -(last is not null ? jumpCost : source == 0 ? FirstSourceCost : FurtherSourceCost);
         for (int rank = 0; rank < proposals.Count; rank++)
         {
             double fit = offset < 0 ? double.NegativeInfinity : fits[offset + rank];
-            double gain = GainOf(proposals[rank].LogOdds);
+            double score = scores[path] + GainOf(proposals[rank].LogOdds) + Math.Max(start, fit);
             if ((taken & (1UL << rank)) == 0)
             {
-                Offer(others + Key(frame, rank), new Step(path, rank, start > fit, path.Score + gain + Math.Max(start, fit)));
+                Offer(others + Key(frame, rank), new Step(path, rank, IsStart: start > fit, score));
             }
         }
     }
 
     /// <summary>Where in <see cref="fits"/> the log-likelihoods of moving on from a sighting to each proposal are.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FitsOf(Sighting last, long frame, List<Proposal> proposals)
     {
         if (fitOffsets.TryAdd(last, fits.Count))
@@ -140,8 +180,6 @@ internal sealed class PathBeam(int sources)
         best = exists && best.Score >= step.Score ? best : step;
     }
 
-    private sealed record Path(Sighting?[] Latest, double Score);
-
     /// <summary>One source's move on a path. A rank of -1 leaves it unseen.</summary>
-    private readonly record struct Step(Path From, int Rank, bool IsStart, double Score);
+    private readonly record struct Step(int From, int Rank, bool IsStart, double Score);
 }

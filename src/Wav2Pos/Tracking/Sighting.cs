@@ -4,44 +4,99 @@ using Wav2Pos.Search;
 
 namespace Wav2Pos.Tracking;
 
-/// <summary>A proposal that a path takes to be its source, linked to the one before. Paths share their common past.</summary>
+/// <summary>
+/// A proposal that a path takes to be its source, linked to the one before. Paths share their common past. Sightings come from a
+/// <see cref="SightingPool"/>, and are reused once no path leads to them.
+/// </summary>
 internal sealed class Sighting
 {
     private const double LeastErrorMetres = 0.01;
 
-    /// <param name="frame">The frame's index.</param>
-    /// <param name="rank">The proposal's place in its frame.</param>
-    /// <param name="proposal">What was seen.</param>
-    /// <param name="previous">The source's last sighting, if any.</param>
-    /// <param name="isStart">Whether the source appears or jumps here, so that its past says nothing of its position.</param>
-    public Sighting(long frame, int rank, in Proposal proposal, Sighting? previous, bool isStart)
+    /// <summary>The factor on the covariance of a proposal that is surely wrong. Chosen on simulated rooms.</summary>
+    private const double DoubtfulFactor = 1.7;
+
+    public long FrameIndex { get; private set; }
+
+    /// <summary>The proposal's place in its frame.</summary>
+    public int Rank { get; private set; }
+
+    /// <summary>Cut once it is too old to matter, which keeps the memory flat.</summary>
+    public Sighting? Previous { get; set; }
+
+    /// <summary>Whether the source appears or jumps here, so that its past says nothing of its position.</summary>
+    public bool IsStart { get; private set; }
+
+    public Point3 Position { get; private set; }
+
+    public Matrix3 Covariance { get; private set; }
+
+    public double Probability { get; private set; }
+
+    /// <summary>Given this sighting and all before it.</summary>
+    public Motion Belief { get; private set; }
+
+    /// <summary>The pool's mark on those that it must keep.</summary>
+    public bool IsReachable { get; set; }
+
+    /// <summary>A doubtful proposal counts for less.</summary>
+    public static Matrix3 CovarianceOf(in Proposal proposal)
+    {
+        Matrix3 floored = proposal.Covariance + Matrix3.Diagonal(LeastErrorMetres * LeastErrorMetres);
+        return floored * double.Lerp(DoubtfulFactor, 1, proposal.Probability);
+    }
+
+    public void Set(long frame, int rank, in Proposal proposal, Sighting? previous, bool isStart)
     {
         (FrameIndex, Rank, Previous, IsStart) = (frame, rank, previous, isStart);
         (Position, Covariance, Probability) = (proposal.Position, CovarianceOf(proposal), proposal.Probability);
         Belief = (isStart ? Motion.Near(Position) : previous!.BeliefAt(frame)).Given(Position, Covariance);
     }
 
-    public long FrameIndex { get; }
-
-    public int Rank { get; }
-
-    /// <summary>Cut once it is too old to matter, which keeps the memory flat.</summary>
-    public Sighting? Previous { get; set; }
-
-    public bool IsStart { get; }
-
-    public Point3 Position { get; }
-
-    public Matrix3 Covariance { get; }
-
-    public double Probability { get; }
-
-    /// <summary>Given this sighting and all before it.</summary>
-    public Motion Belief { get; }
-
-    /// <summary>A doubtful proposal counts for less.</summary>
-    public static Matrix3 CovarianceOf(in Proposal proposal) =>
-        (proposal.Covariance + Matrix3.Diagonal(LeastErrorMetres * LeastErrorMetres)) * (1.7 - (0.7 * proposal.Probability));
-
     public Motion BeliefAt(long frame) => Belief.After((frame - FrameIndex) * Frame.HopSeconds);
+}
+
+/// <summary>Hands out sightings and takes back those that no path leads to, so that tracking makes no garbage.</summary>
+internal sealed class SightingPool
+{
+    private readonly List<Sighting> all = [];
+    private readonly Stack<Sighting> free = [];
+
+    public Sighting Take() => free.Pop();
+
+    /// <summary>Makes sure that so many can be taken.</summary>
+    /// <param name="count">How many.</param>
+    /// <param name="latest">The ends of all paths.</param>
+    public void Reserve(int count, ReadOnlySpan<Sighting?> latest)
+    {
+        if (free.Count >= count)
+        {
+            return;
+        }
+
+        foreach (Sighting? end in latest)
+        {
+            for (Sighting? sighting = end; sighting is { IsReachable: false }; sighting = sighting.Previous)
+            {
+                sighting.IsReachable = true;
+            }
+        }
+
+        free.Clear();
+        foreach (Sighting sighting in all)
+        {
+            if (!sighting.IsReachable)
+            {
+                free.Push(sighting);
+            }
+
+            sighting.IsReachable = false;
+        }
+
+        // With room to spare, the sweep is rare.
+        while (free.Count < 8 * count)
+        {
+            all.Add(new Sighting());
+            free.Push(all[^1]);
+        }
+    }
 }

@@ -8,9 +8,11 @@ namespace Wav2Pos.Tracking;
 /// <param name="Position">In the rig's coordinates.</param>
 /// <param name="Covariance">In m², if the sightings are right.</param>
 /// <param name="Support">The sightings' probabilities, summed with weights that fall with the time from this frame.</param>
+/// <param name="Sightings">The same weights, summed alone.</param>
 /// <param name="FramesSince">To the nearest sighting at or before the frame.</param>
 /// <param name="FramesUntil">To the nearest one after it.</param>
-internal readonly record struct Smoothed(Point3 Position, Matrix3 Covariance, double Support, long FramesSince, long FramesUntil);
+internal readonly record struct Smoothed(
+    Point3 Position, Matrix3 Covariance, double Support, double Sightings, long FramesSince, long FramesUntil);
 
 /// <summary>Fixed-point Kalman smoothing along one source's sightings.</summary>
 internal sealed class Smoother
@@ -44,11 +46,12 @@ internal sealed class Smoother
         // The filter runs on, and carries the covariances of this frame's position with its own position and velocity.
         (Point3 position, Matrix3 covariance) = (belief.Position, belief.Pp);
         (Matrix3 withPosition, Matrix3 withVelocity) = (belief.Pp, belief.Pv);
-        double support = joinsLater ? 0 : SupportBefore(frame, earlier);
+        (double support, double sightings) = joinsLater ? default : SupportBefore(frame, earlier);
         for (int next = 0; next < count; next++)
         {
             Sighting sighting = later[next];
-            support += Weigh(sighting, frame);
+            double weight = Weigh(sighting, frame);
+            (support, sightings) = (support + (weight * sighting.Probability), sightings + weight);
             if (next < MostLaterSightings)
             {
                 double seconds = (sighting.FrameIndex - (next == 0 ? frame : later[next - 1].FrameIndex)) * Frame.HopSeconds;
@@ -65,18 +68,19 @@ internal sealed class Smoother
 
         long framesSince = joinsLater ? Never : frame - earlier!.FrameIndex;
         long framesUntil = count > 0 ? later[0].FrameIndex - frame : Never;
-        return new Smoothed(position, covariance, support, framesSince, framesUntil);
+        return new Smoothed(position, covariance, support, sightings, framesSince, framesUntil);
     }
 
     private static double Weigh(Sighting sighting, long frame) =>
-        sighting.Probability * Math.Exp(-Math.Abs(sighting.FrameIndex - frame) * Frame.HopSeconds / SupportSeconds);
+        Math.Exp(-Math.Abs(sighting.FrameIndex - frame) * Frame.HopSeconds / SupportSeconds);
 
-    private static double SupportBefore(long frame, Sighting? sighting)
+    private static (double Support, double Sightings) SupportBefore(long frame, Sighting? sighting)
     {
-        double support = 0;
+        double support = 0, sightings = 0;
         for (bool isJoined = true; sighting is not null; sighting = sighting.Previous)
         {
-            support += isJoined ? Weigh(sighting, frame) : 0;
+            double weight = isJoined ? Weigh(sighting, frame) : 0;
+            (support, sightings) = (support + (weight * sighting.Probability), sightings + weight);
             isJoined &= !sighting.IsStart;
             if (frame - sighting.FrameIndex > ForgetAfterFrames)
             {
@@ -84,6 +88,6 @@ internal sealed class Smoother
             }
         }
 
-        return support;
+        return (support, sightings);
     }
 }

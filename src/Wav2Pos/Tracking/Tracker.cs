@@ -27,14 +27,20 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     private readonly PathBeam beam = new(sources);
     private readonly Smoother smoother = new();
 
-    /// <summary>The frames not yet reported, each with its own estimate if it has sound.</summary>
-    private readonly Queue<(long Frame, TrackPoint? Alone)> waiting = [];
+    /// <summary>The frames not yet reported. Until a path has begun, each with sound has its own estimate to fall back on.</summary>
+    private readonly Queue<(long Frame, bool IsSounding, TrackPoint? Alone)> waiting = [];
 
+    private readonly List<Proposal> none = [];
+    private int spareRanges = rig.SpareRanges;
     private long lastSounding = int.MinValue;
 
     private bool IsLive => lagFrames < BridgeFrames;
 
-    public void Add(Observation frame, List<TrackPoint> rows) => Add(frame.Index, frame.IsSounding ? frame.Estimate.Proposals : [], rows);
+    public void Add(in Observation frame, List<TrackPoint> rows)
+    {
+        spareRanges = frame.IsSounding ? Math.Max(0, rig.SpareRanges - frame.LeftOutCount) : spareRanges;
+        Add(frame.Index, frame.IsSounding ? frame.Estimate.Proposals : none, rows);
+    }
 
     /// <summary>The same from a frame's proposals, of which there are none if it has no sound.</summary>
     public void Add(long frame, List<Proposal> proposals, List<TrackPoint> rows)
@@ -44,7 +50,8 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
             beam.Advance(frame, proposals);
         }
 
-        waiting.Enqueue((frame, proposals.Count > 0 ? FrameByFrame.Estimate(frame, proposals) : null));
+        bool isAlone = sources == 1 && proposals.Count > 0 && beam.Best[0] is null;
+        waiting.Enqueue((frame, proposals.Count > 0, isAlone ? FrameByFrame.Estimate(frame, proposals, spareRanges) : null));
         if (waiting.Count > lagFrames)
         {
             ReportOldest(rows);
@@ -65,14 +72,14 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
 
     private void ReportOldest(List<TrackPoint> rows)
     {
-        (long frame, TrackPoint? alone) = waiting.Dequeue();
-        lastSounding = alone is null ? lastSounding : frame;
+        (long frame, bool isSounding, TrackPoint? alone) = waiting.Dequeue();
+        lastSounding = isSounding ? frame : lastSounding;
         if (!IsNearSound(frame))
         {
             return;
         }
 
-        if (sources == 1 && beam.Best[0] is null && alone is { } guess)
+        if (beam.Best[0] is null && alone is { } guess)
         {
             rows.Add(guess);
         }
@@ -84,7 +91,8 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
                 && (sources == 1 || IsPresent(smoothed)))
             {
                 Point3 position = rig.Bounds.Clamp(smoothed.Position);
-                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, Confidence(smoothed)));
+                double confidence = Confidence.OfPath(smoothed, rig.CovarianceAt(position), spareRanges, IsLive);
+                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, confidence));
             }
         }
     }
@@ -93,19 +101,12 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     private bool IsNearSound(long frame)
     {
         long since = frame - lastSounding;
-        long until = waiting.FirstOrDefault(entry => entry.Alone is not null, (Frame: frame + int.MaxValue, null)).Frame - frame;
+        long until = int.MaxValue;
+        foreach ((long later, bool isSounding, _) in waiting)
+        {
+            until = isSounding ? Math.Min(until, later - frame) : until;
+        }
+
         return since <= (IsLive ? BridgeFrames / 2 : 1) || until <= 1 || since + until <= BridgeFrames;
-    }
-
-    /// <summary>That the path is the source's, by a logistic fit on simulated rooms, times that it is within 30 cm.</summary>
-    private double Confidence(in Smoothed source)
-    {
-        // Live support comes from one side only.
-        double support = (IsLive ? 1.7 : 1) * source.Support, vagueness = source.Covariance.Trace / 0.01;
-        double logOdds = (1.4 * Math.Log(support + 0.05)) - (0.6 * Math.Log(vagueness)) - (1.25 / (1 + rig.SpareRanges)) - 0.4;
-
-        // A compact array errs in range alike from frame to frame, so part of that error survives smoothing.
-        Matrix3 shared = rig.Shape.IsCompact ? rig.CovarianceAt(source.Position) * 0.1 : default;
-        return Odds.ToProbability(logOdds) * Odds.OfHit((source.Covariance * 0.3) + shared);
     }
 }

@@ -1,7 +1,3 @@
-using System.Globalization;
-using Wav2Pos.Evaluation;
-using Wav2Pos.Files;
-using Wav2Pos.Geometry;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Tests.Locating;
@@ -19,13 +15,12 @@ public sealed class AccuracyTests
     [InlineData("lab", null, 345.8, 0.3)]
     public void Places_real_recordings(string name, double? height, double speedOfSound, double metres)
     {
-        string folder = Repository.Shared($"real/{name}");
-        double[] truth = Numbers(File.ReadLines(Path.Combine(folder, "source.csv")).Last(), ',');
+        var take = new SharedTake($"real/{name}");
 
         var options = new LocatorOptions { Mode = TrackingMode.Static, Height = height, SpeedOfSound = speedOfSound };
-        TrackPoint row = Assert.Single(Locate(folder, options));
+        TrackPoint row = Assert.Single(take.Locate(options));
 
-        Assert.InRange(row.Position.DistanceTo(new Point3(truth[0], truth[1], truth[2])), 0, metres);
+        Assert.InRange(row.Position.DistanceTo(take.Source), 0, metres);
     }
 
     [Theory]
@@ -41,8 +36,8 @@ public sealed class AccuracyTests
     public void Tracks_scenes_of_another_simulator(string group, TrackingMode mode, int sources, double centimetres)
     {
         var options = new LocatorOptions { Mode = mode, Sources = sources };
-        IEnumerable<double> errors = Directory.GetDirectories(Repository.Shared("scenes"), $"{group}-*").SelectMany(folder =>
-            new TrackScore(Locate(folder, options), TruthFile.Read(Path.Combine(folder, "truth.csv"))).ErrorsMetres);
+        IEnumerable<double> errors = SharedTake.Matching("scenes", $"{group}-*").Concat(SharedTake.Matching("lived", $"{group}-*"))
+            .SelectMany(take => take.Score(options).ErrorsMetres);
 
         Assert.InRange(100 * errors.Average(), 0, centimetres);
     }
@@ -55,16 +50,5 @@ public sealed class AccuracyTests
             scenes.Average(scene => scene.MeanError(scene.Locate(method, new() { Mode = TrackingMode.Untracked })));
 
         Assert.InRange(Error(Method) / Error(LocationMethod.SrpPhat()), 0, 0.6);
-    }
-
-    private static double[] Numbers(string text, char separator) =>
-        [.. text.Split(separator).Select(part => double.Parse(part, CultureInfo.InvariantCulture))];
-
-    private static IReadOnlyList<TrackPoint> Locate(string folder, LocatorOptions options)
-    {
-        double[] size = Numbers(File.ReadAllText(Path.Combine(folder, "room.txt")), 'x');
-        var microphones = MicrophoneArray.Load(Path.Combine(folder, "mics.csv"));
-        var locator = new Locator(microphones, Method, options with { Bounds = Box.Room(size[0], size[1], size[2]) });
-        return locator.Locate(Path.Combine(folder, "audio.wav"));
     }
 }

@@ -27,6 +27,20 @@ public sealed class ReportPageTests(Chromium browser) : IClassFixture<Chromium>
     }
 
     [Fact]
+    public async Task A_steady_source_is_drawn_and_counted()
+    {
+        TrackReport withFan = Walk.Report([]);
+        withFan.AddSteadySource(new Point3(3, 2, 1));
+        await using ReportTab plain = await ReportTab.OpenAsync(browser, Walk.Report([]));
+        double inkWithout = (await plain.Ink("above", 0))[2];
+        await using ReportTab tab = await ReportTab.OpenAsync(browser, withFan);
+
+        Assert.Contains("1 steady source", await tab.Text("#summary"));
+        Assert.True((await tab.Ink("above", 0))[2] > inkWithout);
+        Assert.False(await tab.Get<bool>("document.getElementById('legend-steady').hidden"));
+    }
+
+    [Fact]
     public async Task An_unsure_track_is_fainter_and_an_empty_one_says_so()
     {
         async Task<double> Ink(IEnumerable<TrackPoint> track, string summary)

@@ -23,4 +23,7 @@ internal sealed class OnsetModel : DelayModel
 
     internal override IDelayScorer CreateScorer(DelayLayout layout, int channelCount, int windowLength) =>
         new OnsetScorer(Architecture, Weights, layout, channelCount, windowLength);
+
+    internal override IPolarityScorer CreatePolarityScorer(DelayLayout layout, int channelCount, int windowLength) =>
+        new OnsetScorer(Architecture, Weights, layout, channelCount, windowLength);
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
@@ -10,7 +11,7 @@ namespace Wav2Pos.Delays.Onsets;
 /// A window's first and last half are the middle halves of the frames before and after it. So frames that are
 /// scored together borrow those correlations, and each works out two views of the four.
 /// </remarks>
-internal sealed class OnsetScorer : IDelayScorer
+internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
 {
     private const int Whole = 0, FirstHalf = 1, MiddleHalf = 2, LastHalf = 3;
 
@@ -74,6 +75,18 @@ internal sealed class OnsetScorer : IDelayScorer
                 Finish(scores[place]);
             }
         }
+    }
+
+    /// <summary>The masks depend on magnitudes alone, so an inverted channel only negates the correlations.</summary>
+    public void Score(FrameSpectra frame, DelayScores asWired, DelayScores inverted)
+    {
+        Score([frame], [asWired]);
+        foreach (float[] view in correlations)
+        {
+            TensorPrimitives.Negate(view, view);
+        }
+
+        Finish(inverted);
     }
 
     private bool AreNeighbours(ReadOnlySpan<FrameSpectra> frames, int first) => first >= 0 && first + 1 < frames.Length

@@ -82,6 +82,14 @@ function drawMicrophones(pen, project, leftEdge) {
   });
 }
 
+/** A fan or the like is a cross. */
+function drawSteadySources(pen, project) {
+  for (const [u, v] of report.steadySources.map(source => project(source.position))) {
+    line(pen, palette.caution, 2, [u - 5, v - 5], [u + 5, v + 5]);
+    line(pen, palette.caution, 2, [u - 5, v + 5], [u + 5, v - 5]);
+  }
+}
+
 /** Marks where each source is now: the track with a disc, the truth with a ring. In 3D, a stem shows the height. */
 function drawMarkers(pen, project, floor) {
   for (const truth of truths) {

@@ -18,6 +18,7 @@ function writeSummary() {
     counted(microphones.length, "microphone") + (estimated ? ` (${estimated} estimated)` : ""),
     room && `${room.max.map((high, axis) => Number((high - room.min[axis]).toFixed(2))).join(" × ")} m`,
     tracks.length ? counted(tracks.length, "source") + how : "no source was found",
+    report.steadySources.length && counted(report.steadySources.length, "steady source"),
   ].filter(Boolean).join(" · ");
 
   const rowCount = tracks.reduce((count, track) => count + track.time.length, 0);
@@ -34,6 +35,7 @@ function writeSummary() {
   byId("warnings").hidden = report.warnings.length === 0;
   byId("warnings").firstChild.append(...report.warnings.map(warning => element("li", warning)));
   byId("legend-estimated").hidden = estimated === 0;
+  byId("legend-steady").hidden = report.steadySources.length === 0;
   byId("legend-track").hidden = mode === "Static" || rowCount === 0;
   byId("legend-truth").hidden = truths.length === 0;
 }

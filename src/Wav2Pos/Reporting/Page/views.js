@@ -49,6 +49,7 @@ class FlatView extends Plot {
       line(pen, palette.wall, 1.5, [u0, v0], [u1, v0], [u1, v1], [u0, v1], [u0, v0]);
     }
     drawPaths(pen, this.project, Infinity);
+    drawSteadySources(pen, this.project);
     drawMicrophones(pen, this.project, left - 4);
   }
 
@@ -122,6 +123,7 @@ class OrbitView extends Plot {
       write(pen, name, out(25));
     });
     drawPaths(pen, project, mostRows);
+    drawSteadySources(pen, project);
     drawMicrophones(pen, project, 0);
   }
 

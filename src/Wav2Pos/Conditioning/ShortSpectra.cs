@@ -1,0 +1,46 @@
+using System.Numerics.Tensors;
+using Wav2Pos.Dsp;
+
+namespace Wav2Pos.Conditioning;
+
+/// <summary>The microphones' spectra over 32 ms, in which a background is measured and taken out.</summary>
+internal sealed class ShortSpectra(int microphoneCount)
+{
+    public const int Hop = 256, Length = 2 * Hop, Bins = Length / 2;
+
+    private readonly TwinFft fft = new(Length);
+    private readonly float[] taper = Taper.Sine(Length);
+    private readonly float[][] centred = Buffers.Of(microphoneCount, Length);
+
+    /// <summary>[microphone], with a spare.</summary>
+    public Spectrum[] Spectra { get; } = Spectrum.Many(microphoneCount + 1, Length);
+
+    /// <summary>Transforms a window of each signal without its mean, which would leak into the bass.</summary>
+    public void Take(float[][] signals, int start)
+    {
+        for (int microphone = 0; microphone < microphoneCount; microphone++)
+        {
+            ReadOnlySpan<float> samples = signals[microphone].AsSpan(start, Length);
+            TensorPrimitives.Subtract(samples, TensorPrimitives.Sum(samples) / Length, centred[microphone]);
+        }
+
+        fft.ForwardAll(centred, start: 0, taper, Spectra);
+    }
+
+    /// <summary>Transforms back, and adds each signal's first half to its hop. Its second half is kept as the overlap.</summary>
+    public void OverlapAdd(float[][] hops, float[][] overlaps)
+    {
+        for (int microphone = 0; microphone < microphoneCount; microphone++)
+        {
+            if (microphone % 2 == 0)
+            {
+                fft.Inverse(Spectra[microphone], Spectra[Math.Min(microphone + 1, microphoneCount - 1)]);
+            }
+
+            Span<float> signal = microphone % 2 == 0 ? fft.First : fft.Second;
+            TensorPrimitives.Multiply(signal, taper, signal);
+            TensorPrimitives.MultiplyAdd(signal[..Hop], 1f / Length, hops[microphone], hops[microphone]);
+            TensorPrimitives.Multiply(signal[Hop..], 1f / Length, overlaps[microphone]);
+        }
+    }
+}
