@@ -7,7 +7,7 @@ namespace Wav2Pos.Cli.Commands;
 internal static class TrainGeneralCommand
 {
     private const string Description = """
-        Trains a model for any room, on random simulated rooms. The defaults are those of the embedded one.
+        Trains a model for any room, on random simulated rooms.
         Example: wav2pos train general --sounds sounds -o mine.safetensors
         """;
 
@@ -26,12 +26,17 @@ internal static class TrainGeneralCommand
             HelpName = "NAME|FILE",
             Description = "Take this general model's onset network instead.",
         };
+        var startFrom = new Option<string>("--start-from")
+        {
+            HelpName = "NAME|FILE",
+            Description = "Go on from this general model's weights, at half the learning rate.",
+        };
         Option<int> steps = Count("--steps", "Steps for wav2pos.", usual => usual.Steps);
         var noAudio = new Option<bool>("--no-audio-tokens")
         {
             Description = "Give wav2pos only delays and positions, as an ablation.",
         };
-        var command = new Command("general", Description) { sounds, rooms, onsetSteps, onsetFrom, steps, noAudio };
+        var command = new Command("general", Description) { sounds, rooms, onsetSteps, onsetFrom, startFrom, steps, noAudio };
         var shared = new TrainOptions(command);
         command.SetAction(parsed =>
         {
@@ -40,6 +45,7 @@ internal static class TrainGeneralCommand
                 Rooms = parsed.GetValue(rooms),
                 OnsetSteps = parsed.GetValue(onsetSteps),
                 OnsetFrom = parsed.GetValue(onsetFrom),
+                StartFrom = parsed.GetValue(startFrom),
                 Steps = parsed.GetValue(steps),
                 AudioTokens = !parsed.GetValue(noAudio),
             };

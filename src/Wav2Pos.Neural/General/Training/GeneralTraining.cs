@@ -3,6 +3,7 @@ using Wav2Pos.Delays;
 using Wav2Pos.Files;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Training;
 using Wav2Pos.Simulation;
 
@@ -10,7 +11,6 @@ namespace Wav2Pos.Neural.General.Training;
 
 /// <summary>
 /// Trains a general model over random simulated rooms: first the onset network, then wav2pos on the proposals that it leads to.
-/// The defaults made the embedded model.
 /// </summary>
 /// <param name="SoundsFolder">WAV or FLAC files to emit. Subfolders, such as speech and music, each get a fair share.</param>
 public sealed record GeneralTraining(string SoundsFolder)
@@ -22,6 +22,9 @@ public sealed record GeneralTraining(string SoundsFolder)
 
     /// <summary>A general model, by name or file, whose onset network is taken in place of training one.</summary>
     public string? OnsetFrom { get; init; }
+
+    /// <summary>A general model, by name or file, whose weights both networks start from in place of random ones.</summary>
+    public string? StartFrom { get; init; }
 
     /// <summary>Steps for wav2pos.</summary>
     public int Steps { get; init; } = 16_000;
@@ -46,14 +49,16 @@ public sealed record GeneralTraining(string SoundsFolder)
                 + $"Give at least 1 step, and 1 to {MostRooms} rooms.");
         }
 
-        OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom]);
+        OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom, StartFrom]);
         var rooms = new RandomRooms(RandomRooms.Balanced(SoundsFolder));
         ModelFile? donor = OnsetFrom is null ? null : Wav2PosModel.Open(OnsetFrom, GeneralArchitecture.Kind);
+        ModelFile? start = StartFrom is null ? null : Wav2PosModel.Open(StartFrom, GeneralArchitecture.Kind);
         options ??= new TrainingOptions();
         torch.Device device = options.Start();
         using GeneralNetwork? taken = donor is null ? null : GeneralNetwork.From(donor);
         OnsetArchitecture onsetShape = taken?.Architecture.Onset ?? new();
         using var network = new GeneralNetwork(new(onsetShape, GeneralArchitecture.DefaultWav2Pos, AudioTokens));
+        start?.CopyTo(network);
         Stage onset = new("onset", modelPath, options, device, cancellation), wav2pos = onset with { Name = "wav2pos" };
         if (taken is null)
         {
@@ -72,6 +77,12 @@ public sealed record GeneralTraining(string SoundsFolder)
 
     private int ValidationRooms => 2 + (Rooms / 20);
 
+    /// <summary>Checkpoints know their run by a text, which must stay the same for the settings of version 0.1.</summary>
+    private string Start => StartFrom is null ? "" : $", from {StartFrom}";
+
+    /// <summary>Weights that are trained already would lose what they know at the full rate.</summary>
+    private double RateShare => StartFrom is null ? 1 : 0.5;
+
     private void TrainOnset(OnsetNetwork network, RandomRooms rooms, Stage stage, bool isFinished)
     {
         // A finished stage only reads its checkpoint, and needs no rooms.
@@ -84,8 +95,8 @@ public sealed record GeneralTraining(string SoundsFolder)
             .Select(batch => check.MakeBatch(HeldOutScenes(), ClipsPerStep, Draws.Seeded(batch)));
         stage.Train(
             network,
-            new Schedule(OnsetSteps, LearningRate: 6e-3, WeightDecay: 0.01, WarmUpSteps: OnsetSteps / 100, Beta2: 0.99),
-            $"{Rooms} rooms, sounds from {SoundsFolder}",
+            new Schedule(OnsetSteps, RateShare * 6e-3, WeightDecay: 0.01, WarmUpSteps: OnsetSteps / 100, Beta2: 0.99),
+            $"{Rooms} rooms, sounds from {SoundsFolder}{Start}",
             random => task.MakeBatch(new ArraySegment<Scene>(scenes.Value, ValidationRooms, Rooms), ClipsPerStep, random),
             batch => task.Loss(batch, stage.Device),
             () => Stage.Mean(HeldOut(), batch => check.Measure(batch, stage.Device)));
@@ -104,8 +115,9 @@ public sealed record GeneralTraining(string SoundsFolder)
             .Select(batch => ProposalTask.MakeBatch(heldOut, ProposalsPerStep, Draws.Seeded(batch)));
         stage.Train(
             network.Wav2Pos,
-            new Schedule(Steps, LearningRate: 2e-3, WeightDecay: 0.05, WarmUpSteps: Steps / 50, Beta2: 0.99),
-            ToString(),
+            new Schedule(Steps, RateShare * 2e-3, WeightDecay: 0.05, WarmUpSteps: Steps / 50, Beta2: 0.99),
+            $"GeneralTraining {{ SoundsFolder = {SoundsFolder}, OnsetSteps = {OnsetSteps}, OnsetFrom = {OnsetFrom}, Steps = {Steps}, "
+                + $"Rooms = {Rooms}, AudioTokens = {AudioTokens} }}{Start}",
             random => ProposalTask.MakeBatch(examples, ProposalsPerStep, random),
             batch => task.Loss(batch, stage.Device),
             () => Stage.Mean(HeldOut(), batch => task.Measure(batch, stage.Device)));

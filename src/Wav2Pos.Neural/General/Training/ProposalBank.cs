@@ -24,6 +24,9 @@ internal static class ProposalBank
     private const double SceneSeconds = 2.5;
     private const int FramesPerScene = 12;
 
+    /// <summary>The network must meet wrong rigs too, to doubt a place that only some of the microphones agree on.</summary>
+    private const double WrongRigShare = 0.08;
+
     /// <summary>Few microphones make the hard cases, and the cheap ones.</summary>
     private static readonly int[] MicrophoneCounts = [4, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 7, 7, 8, 8, 9, 10, 11, 13, 16];
 
@@ -40,12 +43,14 @@ internal static class ProposalBank
         Scene scene = rooms.Draw(random, microphones, sources > 1 && random.Chance(0.75) ? sources : 1, SceneSeconds);
         Point3 start = scene.PositionAt(1, 0);
         bool isOneAndStill = sources == 1 && start == scene.PositionAt(1, SceneSeconds);
+        MicrophoneArray stated = random.Chance(WrongRigShare) ? Miswritten(scene.Microphones, random) : scene.Microphones;
+        bool isBoxTooSmall = random.Chance(0.03);
         var options = new LocatorOptions
         {
-            Bounds = random.Chance(0.75) ? scene.Room : null,
-            Height = isOneAndStill && random.Chance(0.4) ? start.Z + (0.05 * random.Normal()) : null,
+            Bounds = isBoxTooSmall ? scene.Room.Grow(-0.3 * scene.Room.Size.Z) : random.Chance(0.75) ? scene.Room : null,
+            Height = isOneAndStill && !isBoxTooSmall && random.Chance(0.4) ? start.Z + (0.05 * random.Normal()) : null,
         };
-        var rig = new Rig(scene.Microphones, options, hasSourceAudio: sources == 1 && microphones <= 11 && random.Chance(0.12));
+        var rig = new Rig(stated, options, hasSourceAudio: sources == 1 && microphones <= 11 && random.Chance(0.12));
         var analyser = new FrameAnalyser(microphones, rig.WindowLength);
         IDelayScorer scorer = delays.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
         var search = new PeakSearch(rig);
@@ -79,6 +84,26 @@ internal static class ProposalBank
         }
 
         return group;
+    }
+
+    /// <summary>A table with two rows exchanged, a position far off, or all positions rough.</summary>
+    private static MicrophoneArray Miswritten(MicrophoneArray microphones, Random random)
+    {
+        Point3[] positions = [.. microphones.Select(microphone => microphone.Position!.Value)];
+        Point3 Error(double metres) => new Point3(random.Normal(), random.Normal(), random.Normal()) * metres;
+        int one = random.Next(positions.Length), other = (one + random.Next(1, positions.Length)) % positions.Length;
+        switch (random.Next(3))
+        {
+            case 0:
+                (positions[one], positions[other]) = (positions[other], positions[one]);
+                return new(positions);
+            case 1:
+                positions[one] += Error(0.5);
+                return new(positions);
+            default:
+                double roughness = random.LogUniform(0.05, 0.4);
+                return new(positions.Select(position => position + Error(roughness)));
+        }
     }
 
     /// <summary>Only the strongest proposal at a source is right, or its neighbour would become a second track.</summary>

@@ -20,7 +20,7 @@ internal sealed class RandomRooms(SoundLibrary sounds)
 
     public Scene Draw(Random random, int microphoneCount, int sourceCount, double seconds)
     {
-        bool hall = random.Chance(0.1);
+        bool hall = random.Chance(0.1), isLivedIn = random.Chance(0.5), isCompact = random.Chance(0.12);
         var settings = new SceneSettings
         {
             Seconds = seconds,
@@ -38,8 +38,10 @@ internal sealed class RandomRooms(SoundLibrary sounds)
             SourceCount = sourceCount,
             SourceHeightMetres = new(0.3, 2.2),
             SpeedMetresPerSecond = random.Chance(0.2) ? default : random.Chance(0.85) ? new(0.1, 0.9) : new(0.9, 2.2),
-            PositionErrorMetres = random.Chance(0.85) ? new(0, 0.012) : new(0.012, 0.035),
+            PositionErrorMetres = isCompact ? new(0, 0.003) : random.Chance(0.7) ? new(0, 0.014) : new(0.012, 0.028),
             SpeedOfSound = random.Chance(0.85) ? new(342.5, 343.5) : new(339.5, 346.5),
+            LivedIn = isLivedIn,
+            RoomNoiseDb = random.Chance(isCompact ? 0.5 : 0.1) ? new(-28, -8) : null,
             GainSpreadDb = random.Chance(0.7) ? 3 : 12,
             Faults = new SceneFaults
             {
@@ -47,11 +49,11 @@ internal sealed class RandomRooms(SoundLibrary sounds)
                 FacingAway = random.Chance(0.05),
                 ResponseSpreadDb = random.Chance(0.25) ? random.Uniform(1, 8) : 0,
                 ClippingDb = random.Chance(0.05) ? random.Uniform(6, 24) : 0,
-                DeadChannels = random.Chance(0.04) ? 1 : 0,
+                DeadChannels = random.Chance(0.05) ? random.Next(1, 1 + (microphoneCount / 2)) : 0,
                 NoisyChannels = random.Chance(0.04) ? 1 : 0,
             },
         };
-        if (random.Chance(0.06))
+        if (isCompact)
         {
             settings = settings with { Microphones = Cluster(random, microphoneCount) };
         }
@@ -103,8 +105,24 @@ internal sealed class RandomRooms(SoundLibrary sounds)
     /// <summary>An array that the source is mostly outside of.</summary>
     private static MicrophoneArray Cluster(Random random, int count)
     {
-        double side = random.LogUniform(0.4, 3);
-        return new(Enumerable.Range(0, count).Select(_ =>
-            new Point3(random.Uniform(0, side), random.Uniform(0, side), 0.8 + random.Uniform(0, Math.Min(side, 1.2)))));
+        double side = random.LogUniform(0.2, 3);
+        Point3 Anywhere(int index) =>
+            new(random.Uniform(0, side), random.Uniform(0, side), 0.8 + random.Uniform(0, Math.Min(side, 1.2)));
+        if (random.Chance(0.55))
+        {
+            return new(Enumerable.Range(0, count).Select(Anywhere));
+        }
+
+        // One to three small rings on a table, as of conference devices.
+        double radius = random.LogUniform(0.03, 0.15), apart = random.Uniform(0.6, 2.5);
+        int rings = random.Chance(0.4) ? 1 : count >= 9 ? 3 : 2, each = (count + rings - 1) / rings;
+        Point3 OnRing(int index)
+        {
+            (int ring, double angle) = (index / each, Math.Tau * (index % each) / each);
+            Point3 centre = new(ring == 1 ? apart : 0, ring == 2 ? apart : 0, 0.8);
+            return centre + (new Point3(Math.Cos(angle), Math.Sin(angle), 0) * radius);
+        }
+
+        return new(Enumerable.Range(0, count).Select(OnRing));
     }
 }
