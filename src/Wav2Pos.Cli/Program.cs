@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using Wav2Pos;
+using Wav2Pos.Cli;
 using Wav2Pos.Cli.Commands;
 using Wav2Pos.Cli.Terminal;
 
@@ -18,12 +19,9 @@ var root = new Command("wav2pos", Description)
     LocateCommand.Create(),
     CheckCommand.Create(),
     SimulateCommand.Create(),
-    TrainCommand.Create(),
     EvaluateCommand.Create(),
-    ReproduceCommand.Create(),
-    DenoiseCommand.Create(),
-    ImportCommand.Create(),
 };
+Array.ForEach(Builds.LibtorchCommands(), root.Add);
 
 try
 {

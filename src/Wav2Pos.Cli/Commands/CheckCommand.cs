@@ -2,7 +2,6 @@ using System.CommandLine;
 using Wav2Pos.Cli.Options;
 using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Diagnosis;
-using Wav2Pos.Neural;
 
 namespace Wav2Pos.Cli.Commands;
 
@@ -39,7 +38,7 @@ internal static class CheckCommand
         using var interrupt = new Interrupt();
         using Take take = rig.Open(parsed, endOfInput: interrupt.Token);
         using var progress = new ProgressBar("Checking");
-        return new RigChecker(take.Microphones, Wav2PosModel.LoadDelays(delays), take.Options)
+        return new RigChecker(take.Microphones, MethodOptions.DelaysByName(delays), take.Options)
             .Check(take.Recording, progress, rig.IsStandardInput(parsed) ? default : interrupt.Token);
     }
 

@@ -5,7 +5,6 @@ using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Files;
 using Wav2Pos.Geometry;
-using Wav2Pos.Neural;
 using Wav2Pos.Reporting;
 using Wav2Pos.Simulation;
 using static System.FormattableString;
@@ -54,7 +53,7 @@ internal static class DemoCommand
             + Invariant($"({scene.MeasuredT60Seconds:0.00} s measured)."));
 
         var options = new LocatorOptions { Bounds = scene.Room, Warn = Messages.Warn };
-        var locator = new Locator(scene.Microphones, Wav2PosModel.General(), options);
+        var locator = new Locator(scene.Microphones, LocationMethod.General(), options);
         using var audio = Recording.FromSamples(scene.Audio, Acoustics.SampleRate);
         var report = new TrackReport("A simulated talker", scene.Microphones, options) { Truth = scene.Truth };
         var page = new PendingReport(report, audio, Path.Combine(folder, "report.html"));

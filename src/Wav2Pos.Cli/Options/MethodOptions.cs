@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Wav2Pos.Delays;
-using Wav2Pos.Neural;
 
 namespace Wav2Pos.Cli.Options;
 
@@ -33,10 +32,18 @@ internal sealed class MethodOptions
     /// <summary>What --method or else --model would choose by this name.</summary>
     public static LocationMethod ByName(string name) => name switch
     {
-        "wav2pos" => Wav2PosModel.General(),
+        "wav2pos" => LocationMethod.General(),
         "srp-phat" => LocationMethod.SrpPhat(),
         "multilat" => LocationMethod.Multilat(),
-        _ => Wav2PosModel.Load(name),
+        _ => Model(name, delays: null),
+    };
+
+    /// <summary>What --delays would choose by this name.</summary>
+    public static DelayModel DelaysByName(string name) => name switch
+    {
+        "onset" => DelayModel.Onset(),
+        "gcc-phat" => DelayModel.GccPhat,
+        _ => Builds.LoadDelays(name),
     };
 
     /// <summary>A name for the choice, for a table.</summary>
@@ -48,10 +55,10 @@ internal sealed class MethodOptions
 
     public LocationMethod Read(ParseResult parsed)
     {
-        DelayModel? scores = parsed.GetValue(delays) is { } name ? Wav2PosModel.LoadDelays(name) : null;
+        DelayModel? scores = parsed.GetValue(delays) is { } name ? DelaysByName(name) : null;
         return (parsed.GetValue(method) ?? "wav2pos", parsed.GetValue(model)) switch
         {
-            ("wav2pos", var chosen) => Wav2PosModel.Load(chosen ?? "general", scores),
+            ("wav2pos", var chosen) => Model(chosen ?? "general", scores),
             ("srp-phat", null) => LocationMethod.SrpPhat(scores),
             ("multilat", null) => LocationMethod.Multilat(scores),
             (("srp-phat" or "multilat") and var other, _) =>
@@ -59,4 +66,7 @@ internal sealed class MethodOptions
             (var unknown, _) => throw new InputException($"--method cannot be '{unknown}'. Give {method.HelpName}."),
         };
     }
+
+    private static LocationMethod Model(string name, DelayModel? delays) =>
+        name == "general" ? LocationMethod.General(delays: delays) : Builds.LoadMethod(name, delays);
 }
