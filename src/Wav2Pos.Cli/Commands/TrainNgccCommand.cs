@@ -8,27 +8,32 @@ internal static class TrainNgccCommand
 {
     private const string Description = """
         Trains NGCC-PHAT on random pairs of microphones. Give the result to --delays, in locate or in train site.
-        Example: wav2pos train ngcc --mics mics.csv --sounds sounds -o ngcc.safetensors
+        Example: wav2pos train ngcc --preset compact --mics mics.csv --sounds sounds -o ngcc.safetensors
         """;
 
     public static Command Create()
     {
-        var usual = new NgccTraining(new TrainingData());
-        Option<int> Count(string name, string description, int value) =>
-            new(name) { HelpName = "N", Description = description, DefaultValueFactory = _ => value };
-        Option<int> width = Count("--width", "Channels in every layer. The work grows with its square.", usual.Channels);
-        Option<int> steps = Count("--steps", "The number of batches.", usual.Steps);
-        Option<int> batch = Count("--batch", "Pairs per step.", usual.BatchSize);
-        var command = new Command("ngcc", Description) { width, steps, batch };
+        static Option<int?> Count(string name, string help) => new(name) { HelpName = "N", Description = help };
+        var preset = new Option<string>("--preset")
+        {
+            HelpName = "compact|paper",
+            Description = "compact suits a CPU, and paper is its authors' recipe. [default: paper]",
+        };
+        var width = Count("--width", "Channels in every layer. The work grows with its square. [default: 128; 16 for compact]");
+        var steps = Count("--steps", "The number of batches. [default: 20000; 2000 for compact]");
+        var batch = Count("--batch", "Pairs per step. [default: 32; 24 for compact]");
+        var command = new Command("ngcc", Description) { preset, width, steps, batch };
         var shared = new TrainOptions(command);
         var data = new DataOptions(command);
         command.SetAction(parsed =>
         {
-            var training = new NgccTraining(data.Read(parsed))
+            var size = SceneOptions.Choice<SitePreset>(preset.Name, parsed.GetValue(preset) ?? "paper");
+            NgccTraining usual = size == SitePreset.Compact ? NgccTraining.Compact(data.Read(parsed)) : new(data.Read(parsed));
+            NgccTraining training = usual with
             {
-                Channels = parsed.GetValue(width),
-                Steps = parsed.GetValue(steps),
-                BatchSize = parsed.GetValue(batch),
+                Channels = parsed.GetValue(width) ?? usual.Channels,
+                Steps = parsed.GetValue(steps) ?? usual.Steps,
+                BatchSize = parsed.GetValue(batch) ?? usual.BatchSize,
             };
             return shared.Run(parsed, training.Run);
         });

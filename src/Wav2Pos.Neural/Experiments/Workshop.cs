@@ -51,7 +51,7 @@ internal sealed class Workshop
         };
         SharedWork.Ensure(PathOf(NgccName), () => Train(NgccName, training.BatchSize, (steps, stage) =>
         {
-            using var network = (training with { Steps = steps }).Train(lessons.Value.Training, lessons.Value.HeldOut, stage);
+            using var network = new NgccTask(training with { Steps = steps }, lessons.Value.Training, lessons.Value.HeldOut).Train(stage);
             return Counted(network.ToFile(), network);
         }), cancellation);
         return Wav2PosModel.LoadDelays(PathOf(NgccName));

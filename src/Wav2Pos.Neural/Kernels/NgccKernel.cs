@@ -17,8 +17,8 @@ internal sealed record NgccLayers(
     int Channels, TiledConvolution[] Backbone, TiledConvolution[] Head, AlignedFloats LogitTaps, float LogitBias);
 
 /// <summary>
-/// <see cref="NgccPhat"/> after its band-pass filters, for inference on a CPU: a row or a pair at a time, with channels last in
-/// memory. One instance per thread.
+/// <see cref="NgccPhat"/> for inference on a CPU: a row or a pair at a time, with channels last in memory. One instance per
+/// thread.
 /// </summary>
 internal sealed unsafe class NgccKernel
 {
@@ -27,8 +27,9 @@ internal sealed unsafe class NgccKernel
 
     private readonly NgccLayers layers;
     private readonly int width;
-    private readonly TwinFft fft;
-    private readonly Spectrum[] products;
+    private readonly TwinFft fft, bandFft;
+    private readonly Spectrum[] products, bands, heard, filtered;
+    private readonly float[] offsets;
     private readonly AlignedFloats signals, scratch;
 
     /// <summary>[row][channel].</summary>
@@ -38,9 +39,16 @@ internal sealed unsafe class NgccKernel
     private Rows current, next;
 
     /// <param name="layers">The weights.</param>
-    /// <param name="length">N, which <see cref="Fits"/>.</param>
-    public NgccKernel(NgccLayers layers, int length)
+    /// <param name="responses">[channel, N]: of the band-pass filters with their norm. N <see cref="Fits"/>.</param>
+    /// <param name="offsets">[channel]: what that norm adds.</param>
+    public NgccKernel(NgccLayers layers, float[][] responses, float[] offsets)
     {
+        int length = responses[0].Length;
+        (bandFft, this.offsets) = (new TwinFft(length), [.. offsets, 0]);
+        (bands, heard) = (Spectrum.Many(layers.Channels + 1, length), Spectrum.Many(2, length));
+        filtered = Spectrum.Many(2, length);
+        bandFft.ForwardAll(responses, start: 0, [.. Enumerable.Repeat(1f / length, length)], bands);
+
         (this.layers, Length, width) = (layers, length, MatrixProduct.PadColumns(layers.Channels));
         (fft, products) = (new TwinFft(2 * length), Spectrum.Many(2, 2 * length));
         int steps = (2 * length) + (2 * Margin);
@@ -51,22 +59,15 @@ internal sealed unsafe class NgccKernel
 
     public int Length { get; }
 
-    public static bool Fits(long length) => BitOperations.IsPow2(length) && 2 * length >= Fft.MinLength;
+    public static bool Fits(long length) => BitOperations.IsPow2(length) && length >= Fft.MinLength;
 
     /// <summary>Runs the backbone on a row, and keeps the spectra of its channels.</summary>
     /// <param name="row">From 0, in order.</param>
-    /// <param name="filtered">[channel, N]: the band-pass filters' output after its norm.</param>
+    /// <param name="audio">[N].</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Hear(int row, ReadOnlySpan<float> filtered)
+    public void Hear(int row, ReadOnlySpan<float> audio)
     {
-        for (int n = 0; n < Length; n++)
-        {
-            for (int channel = 0; channel < width; channel++)
-            {
-                current[n][channel] = channel < layers.Channels ? filtered[(channel * Length) + n] : 0;
-            }
-        }
-
+        SplitIntoBands(audio);
         foreach (TiledConvolution layer in layers.Backbone)
         {
             Leak(Length);
@@ -137,6 +138,31 @@ internal sealed unsafe class NgccKernel
     }
 
     private Span<float> Steps(Rows signal, int first, int count) => new(signal[first], count * width);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SplitIntoBands(ReadOnlySpan<float> audio)
+    {
+        Span<float> first = bandFft.First, second = bandFft.Second;
+        audio.CopyTo(first);
+        second.Clear();
+        bandFft.Forward(heard[0], heard[1]);
+        Steps(current, 0, Length).Clear();
+        for (int channel = 0; channel < layers.Channels; channel += 2)
+        {
+            // The filters are symmetric, so the conjugate changes nothing.
+            for (int bin = 0; bin < heard[0].Count; bin += Lanes.Count)
+            {
+                filtered[0][bin] = heard[0][bin].TimesConjugate(bands[channel][bin]);
+                filtered[1][bin] = heard[0][bin].TimesConjugate(bands[channel + 1][bin]);
+            }
+
+            bandFft.Inverse(filtered[0], filtered[1]);
+            for (int n = 0; n < Length; n++)
+            {
+                (current[n][channel], current[n][channel + 1]) = (first[n] + offsets[channel], second[n] + offsets[channel + 1]);
+            }
+        }
+    }
 
     private void ClearMargins(int steps)
     {

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using TorchSharp;
 using TorchSharp.Modules;
+using Wav2Pos.Dsp;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Kernels;
 using Wav2Pos.Neural.Models;
@@ -19,6 +20,9 @@ internal sealed class NgccPhat : Network
     public const string Kind = "ngcc-phat";
     public const double LeakySlope = 0.2;
     private const int PairsAtOnce = 10;
+
+    /// <summary>In deviations: a signal that is lifted so far seldom reaches the bend of a leaky ReLU.</summary>
+    private const double LinearLift = 5;
 
     private readonly SincFilters filters;
     private readonly BatchNorm filterNorm;
@@ -62,6 +66,10 @@ internal sealed class NgccPhat : Network
         List<int> rows = [.. pairs.SelectMany(pair => new[] { pair.First, pair.Second }).Distinct()];
         (int, int)[] renumbered = [.. pairs.Select(pair => (rows.IndexOf(pair.First), rows.IndexOf(pair.Second)))];
         Tensor used = audio.index_select(1, tensor(rows.ToArray(), device: audio.device));
+        if (Config.TaperShare > 0)
+        {
+            used *= tensor(Taper.Tukey((int)audio.size(2), Config.TaperShare), device: audio.device);
+        }
 
         // In training the batch norms need the whole batch. Otherwise small pieces stay in the cache, and bound the memory.
         Tensor[] pieces = training ? [used] : used.split(1);
@@ -69,6 +77,37 @@ internal sealed class NgccPhat : Network
         Func<Tensor, (int, int)[], int, Tensor> score =
             needsGraph || audio.device_type != DeviceType.CPU || !NgccKernel.Fits(audio.size(2)) ? Score : ScoreByKernel;
         return cat([.. pieces.Select(piece => score(piece, renumbered, maxDelay))]).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>
+    /// Sets the weights so that the network is nearly GCC-PHAT. From random weights each channel is a rectified band, whose
+    /// whitening brings up more distortion than signal, and a short training never gets back to where this one starts.
+    /// </summary>
+    public void StartAsGccPhat()
+    {
+        using var scope = NewDisposeScope();
+        using var withoutGradients = no_grad();
+        Tensor identity = eye(Config.Channels), mean = ones_like(identity) / Kept(Config.Channels);
+        filterNorm.bias!.fill_(Kept(LinearLift));
+
+        // The first layer adds the bands up again, and the others pass each channel on.
+        foreach ((int depth, Layer layer) in backbone.Index())
+        {
+            layer.StartAs(depth == 0 ? mean.Times(4).Plus(identity) : identity, depth < backbone.Count - 1 ? LinearLift : 0);
+        }
+
+        foreach (Layer layer in head)
+        {
+            layer.StartAs(identity, lift: 0);
+        }
+
+        SetMiddleTap(logits, mean.narrow(0, 0, 1).Times(2));
+
+        // The bands' edges are in hertz, so no step would move them, and their gradient is dear.
+        foreach (Parameter edges in filters.parameters())
+        {
+            edges.requires_grad = false;
+        }
     }
 
     public override void train(bool train = true)
@@ -94,6 +133,10 @@ internal sealed class NgccPhat : Network
         return x.MoveToOuterDisposeScope();
     }
 
+    /// <summary>A fifth of the random weights stays, so that the channels can come to differ.</summary>
+    private static void SetMiddleTap(Conv1d convolution, Tensor tap) =>
+        convolution.weight.mul_(Kept(0.2)).select(2, convolution.weight.size(2) / 2).AddInPlace(tap);
+
     private Tensor Score(Tensor audio, (int, int)[] pairs, int maxDelay)
     {
         using var scope = NewDisposeScope();
@@ -106,12 +149,12 @@ internal sealed class NgccPhat : Network
     private Tensor ScoreByKernel(Tensor audio, (int First, int Second)[] pairs, int maxDelay)
     {
         int length = (int)audio.size(2), lags = (2 * maxDelay) + 1;
-        NgccKernel kernel = idleKernels.TryTake(out NgccKernel? idle) && idle.Length == length ? idle : new(frozen.Value, length);
         using var scope = NewDisposeScope();
-        ReadOnlySpan<float> filtered = filterNorm.forward(filters.Forward(audio[0])).contiguous().Floats(); // [rows, C, N]
+        NgccKernel kernel = idleKernels.TryTake(out NgccKernel? idle) && idle.Length == length ? idle : NewKernel(length);
+        FloatRows rows = audio.contiguous().Rows();
         for (int row = 0; row < audio.size(1); row++)
         {
-            kernel.Hear(row, filtered[(row * Config.Channels * length)..]);
+            kernel.Hear(row, rows[0, row]);
         }
 
         Tensor scores = empty(1, pairs.Length, lags);
@@ -122,12 +165,22 @@ internal sealed class NgccPhat : Network
             kernel.Correlate(bothOrders.Key.Low, bothOrders.Key.High, maxDelay);
             foreach ((int index, (int, int) pair) in bothOrders)
             {
-                kernel.Score(isReversed: pair != bothOrders.Key, scores.Floats().Slice(index * lags, lags));
+                kernel.Score(isReversed: pair != bothOrders.Key, scores.Rows()[0, index]);
             }
         }
 
         idleKernels.Add(kernel);
         return scores.MoveToOuterDisposeScope();
+    }
+
+    /// <summary>The filters and their norm are linear, so their answers to silence and to a click say all about them.</summary>
+    private NgccKernel NewKernel(int length)
+    {
+        Tensor probes = zeros(2, length);
+        probes.Floats()[length] = 1;
+        Tensor[] answers = filterNorm.forward(filters.Forward(probes)).unbind(); // 2 x [C, N]
+        float[][] responses = [.. answers[1].Minus(answers[0]).contiguous().Floats().ToArray().Chunk(length)];
+        return new NgccKernel(frozen.Value, responses, offsets: [.. answers[0].select(1, 0).contiguous().Floats()]);
     }
 
     private NgccLayers Freeze()
@@ -177,6 +230,12 @@ internal sealed class NgccPhat : Network
         {
             using var scope = NewDisposeScope();
             return norm.forward(Convolutions.Along(x, convolution.weight, convolution.bias, circular)).MoveToOuterDisposeScope();
+        }
+
+        public void StartAs(Tensor mixture, double lift)
+        {
+            SetMiddleTap(convolution, mixture);
+            norm.bias!.fill_(Kept(lift));
         }
 
         /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>

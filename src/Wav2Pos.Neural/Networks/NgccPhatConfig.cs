@@ -6,7 +6,11 @@ namespace Wav2Pos.Neural.Networks;
 /// <param name="Channels">The width of every layer. The work grows with its square.</param>
 /// <param name="SincTaps">The length of the band-pass filters, which is odd.</param>
 /// <param name="Dropout">The share dropped after each layer of the head, in training.</param>
-internal sealed record NgccPhatConfig(int Channels = 128, int SincTaps = 1023, double Dropout = 0.5) : IArchitecture
+/// <param name="TaperShare">
+/// Of each end of a frame that fades out. Its authors have no taper, and the ends then correlate at lag zero.
+/// </param>
+internal sealed record NgccPhatConfig(int Channels = 128, int SincTaps = 1023, double Dropout = 0.5, double TaperShare = 0)
+    : IArchitecture
 {
     /// <summary>The widths of the convolutions, in the backbone and again in the head.</summary>
     public static IReadOnlyList<int> Kernels { get; } = [11, 9, 7];
@@ -16,8 +20,13 @@ internal sealed record NgccPhatConfig(int Channels = 128, int SincTaps = 1023, d
         { Channels: < 1 or > 1024 } => "NGCC-PHAT takes from 1 to 1024 channels",
         _ when SincTaps is < 3 or > 4095 || SincTaps % 2 == 0 => "NGCC-PHAT's filters take an odd number of taps from 3 to 4095",
         { Dropout: not (>= 0 and < 1) } => "dropout must be at least 0 and under 1",
+        { TaperShare: not (>= 0 and <= 0.5) } => "a taper takes from 0 to half of each end",
         _ => null,
     };
 
     public double CountLargeWeights() => 2.0 * Channels * Channels * Kernels.Sum();
+
+    /// <summary>A checkpoint knows its run by this text, so a setting that came later shows only where it is used.</summary>
+    public override string ToString() => $"NgccPhatConfig {{ Channels = {Channels}, SincTaps = {SincTaps}, Dropout = {Dropout}"
+        + (TaperShare > 0 ? $", TaperShare = {TaperShare} }}" : " }");
 }

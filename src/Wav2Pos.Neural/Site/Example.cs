@@ -28,8 +28,8 @@ internal sealed record Example(Clip Clip, int Centre, Point3 Source)
     /// <summary>[row]: by how many samples it hears the sound later than it was recorded. Null is none.</summary>
     public float[]? Lateness { get; init; }
 
-    /// <summary>White noise to add to every microphone.</summary>
-    public (double SnrDb, int Seed)? Noise { get; init; }
+    /// <summary>Added to every microphone.</summary>
+    public AddedNoise? Noise { get; init; }
 
     /// <summary>
     /// Writes the samples of a row around the centre, at a mean of 0 and a deviation of 1, or zeros if they are constant.
@@ -42,10 +42,9 @@ internal sealed record Example(Clip Clip, int Centre, Point3 Source)
         int start = Centre - (noisy.Length / 2) - (int)MathF.Round(Lateness?[row] ?? 0);
         CopyWithoutMean(Clip.Audio[row], start, noisy);
         CopyWithoutMean(Clip.Clean?[row] ?? Clip.Audio[row], start, clean);
-        if (row > 0 && Noise is var (snrDb, seed))
+        if (row > 0)
         {
-            Levels.Add(
-                noisy, Draws.Seeded(seed + row).WhiteNoise(noisy.Length), Math.Sqrt(Levels.Power(noisy)) * Levels.Gain(-snrDb));
+            Noise?.AddTo(noisy, row);
         }
 
         double gain = Levels.Power(noisy) is > 1e-30 and double power ? 1 / Math.Sqrt(power) : 0;

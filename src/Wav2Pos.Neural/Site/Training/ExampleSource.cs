@@ -5,15 +5,14 @@ namespace Wav2Pos.Neural.Site.Training;
 
 /// <summary>How an example changes each time that it is drawn. Cached <see cref="Example.Peaks"/> follow only the move.</summary>
 /// <param name="ShiftSeconds">All rows shift in time together, by up to this much either way.</param>
-/// <param name="SnrDb">White noise is added at a ratio from this range. Null adds none.</param>
+/// <param name="SnrDb">Noise is added at a ratio from this range. Null adds none.</param>
 /// <param name="MoveMetres">
 /// The source moves by up to this much along each axis, and each row is delayed to match. That makes the direct sound right
 /// for the new place, so a few thousand frames cover a room.
 /// </param>
-internal sealed record Jitter(double ShiftSeconds = 0, Interval? SnrDb = null, double MoveMetres = 0)
-{
-    public static Jitter Paper { get; } = new(ShiftSeconds: 0.05, SnrDb: new Interval(0, 30));
-}
+/// <param name="NoiseSlope">Each row's noise falls as 1 / f to a power from this range. Zero is white.</param>
+internal sealed record Jitter(
+    double ShiftSeconds = 0, Interval? SnrDb = null, double MoveMetres = 0, Interval NoiseSlope = default);
 
 /// <summary>Draws training batches, for any network.</summary>
 internal sealed class ExampleSource
@@ -55,7 +54,7 @@ internal sealed class ExampleSource
             Source = source,
             Lateness = jitter.MoveMetres > 0 ? [0, .. example.Clip.Microphones.Select(Later)] : null,
             Centre = example.Centre + (int)(random.Uniform(-1, 1) * jitter.ShiftSeconds * Acoustics.SampleRate),
-            Noise = jitter.SnrDb is { } snrDb ? (snrDb.Draw(random), random.Next(1 << 30)) : null,
+            Noise = jitter.SnrDb is { } snrDb ? new(snrDb.Draw(random), jitter.NoiseSlope, random.Next(1 << 30)) : null,
         };
     }
 }

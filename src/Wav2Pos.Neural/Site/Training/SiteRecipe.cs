@@ -37,7 +37,7 @@ internal sealed record SiteRecipe(
         LearningRate: 5e-4,
         WeightDecay: 0.1,
         Masking.Random,
-        Jitter.Paper,
+        PaperProtocol.Published.Jitter,
         AsInThePaper: true);
 
     /// <summary>
