@@ -1,9 +1,9 @@
 using Wav2Pos.Delays;
-using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Baselines;
 using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
 
 namespace Wav2Pos.Neural;
@@ -17,39 +17,24 @@ public static class Wav2PosModel
     public static LocationMethod General() => LocationMethod.General();
 
     /// <summary>A model that finds positions.</summary>
-    /// <param name="nameOrPath">"general", "luvira" for the site model of that array, or a file from training or import.</param>
+    /// <param name="nameOrPath">
+    /// "general", a site model of LuViRA's array ("luvira" or "luvira-paper"), or a file from training or import.
+    /// </param>
     /// <param name="delays">Delay scores to use in place of the model's own.</param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public static LocationMethod Load(string nameOrPath, DelayModel? delays = null)
     {
-        ModelFile file = Open(nameOrPath, [GeneralArchitecture.Kind, SiteNetwork.Kind, .. BaselineNetwork.Kinds]);
+        ModelFile file = ModelFiles.Open(nameOrPath, [GeneralArchitecture.Kind, SiteNetwork.Kind, .. BaselineNetwork.Kinds]);
         return file.Kind == SiteNetwork.Kind ? SiteMethod.From(file, delays)
             : file.Kind == GeneralArchitecture.Kind ? LocationMethod.Of(GeneralModel.From(file), delays)
             : new BaselineMethod(file, delays);
     }
 
     /// <summary>A model that scores delays, for any method.</summary>
-    /// <param name="nameOrPath">"gcc-phat", "onset", an NGCC-PHAT file, or a general model's file for its onset network.</param>
+    /// <param name="nameOrPath">
+    /// "gcc-phat", "onset", an NGCC-PHAT file, a general model's file for its onset network, or a site model such as
+    /// "luvira-paper" for its NGCC-PHAT.
+    /// </param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
-    public static DelayModel LoadDelays(string nameOrPath)
-    {
-        if (nameOrPath == "gcc-phat")
-        {
-            return DelayModel.GccPhat;
-        }
-
-        ModelFile file = Open(
-            nameOrPath == "onset" ? GeneralModel.EmbeddedName : nameOrPath, GeneralArchitecture.Kind, NgccPhat.Kind);
-        if (file.Kind == NgccPhat.Kind)
-        {
-            var ngcc = new Lazy<NgccPhat>(() => NgccPhat.From(file));
-            return new NgccModel(() => ngcc.Value);
-        }
-
-        return OnsetModel.Of(GeneralModel.From(file));
-    }
-
-    /// <summary>The embedded model of that name, or else the file.</summary>
-    internal static ModelFile Open(string nameOrPath, params string[] kinds) => ModelFile.Open(
-        nameOrPath, (nameOrPath == GeneralModel.EmbeddedName ? typeof(GeneralModel) : typeof(Wav2PosModel)).Assembly, kinds);
+    public static DelayModel LoadDelays(string nameOrPath) => DelayModels.Load(nameOrPath);
 }

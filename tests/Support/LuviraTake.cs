@@ -7,6 +7,9 @@ namespace Wav2Pos.TestSupport;
 
 internal static class LuviraTake
 {
+    /// <summary>Raw truth starts this long after the audio.</summary>
+    public const double LeadSeconds = 0.3;
+
     /// <summary>The scene as LuViRA would hold it, with the loudspeaker lost from 1 to 2 s.</summary>
     public static void Write(string folder, Scene scene, bool raw = false, int? missingTrack = null)
     {
@@ -17,7 +20,8 @@ internal static class LuviraTake
             WavFile.Write(Path.Combine(folder, $"Track {index + 1}.wav"), [samples]);
         }
 
-        WavFile.Write(Path.Combine(folder, "Sync.wav"), [new float[100]]);
+        double lead = raw ? LeadSeconds : 0;
+        WriteSync(folder, seconds => seconds is >= LeadSeconds and < LeadSeconds + 0.01 ? 0.5 : 0);
         Point3[] markers = [new(0.05, 0.06, 0), new(0, 0, 0.03), new(-0.02, -0.1, 0), new(0.25, 0.08, 0)];
         (string Name, Point3? At)[] Objects(TruthPoint row)
         {
@@ -32,15 +36,20 @@ internal static class LuviraTake
             ];
         }
 
-        string Line(TruthPoint row) => Invariant($"{row.TimeSeconds},") + string.Join(',', Objects(row).Select(item =>
+        string Line(TruthPoint row) => Invariant($"{row.TimeSeconds - lead},") + string.Join(',', Objects(row).Select(item =>
             item.At * (raw ? 1000 : 1) is { } at
                 ? Invariant($"{at.X},{at.Y},{at.Z}")
                 : raw ? "0.000,0.000,0.000" : "NaN,NaN,NaN"));
         string header =
             string.Join(',', Objects(scene.Truth[0]).SelectMany(item => (raw ? "XYZ" : "xyz").Select(axis => item.Name + axis)));
-        string table = string.Join('\n', scene.Truth.Select(Line).Prepend($"{(raw ? "Time" : "time")},{header}"));
+        IEnumerable<TruthPoint> captured = scene.Truth.Where(row => row.TimeSeconds >= lead);
+        string table = string.Join('\n', captured.Select(Line).Prepend($"{(raw ? "Time" : "time")},{header}"));
         File.WriteAllText(
             Path.Combine(folder, raw ? "capture.tsv" : "gt_positions.csv"),
             raw ? $"NO_OF_FRAMES,200\nFREQUENCY,50\nDESCRIPTION,--\n{table}".Replace(',', '\t') : table);
     }
+
+    /// <summary>Four seconds, from the signal's value at each time.</summary>
+    public static void WriteSync(string folder, Func<double, double> signal) => WavFile.Write(
+        Path.Combine(folder, "Sync.wav"), [[.. Enumerable.Range(0, 64_000).Select(n => (float)signal(n / 16e3))]]);
 }

@@ -73,4 +73,29 @@ public sealed class EvaluateTests : IDisposable
         Assert.Contains($"#SBATCH --array=1-{jobs.Length}\n", script);
         Assert.Equal(" 1  done   split-3/multilat", Assert.Single(jobs, job => job.Contains("done")));
     }
+
+    [Fact]
+    public void The_script_for_Slurm_asks_for_a_GPU_only_for_the_jobs_that_train()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs a POSIX shell.");
+        string[] command = ["reproduce", "-o", folder["out"], "--scale", "tiny", "--threads", "1"];
+        string script = folder.Write("jobs.sh", CommandLine.Run([.. command, "--device", "cuda", "--slurm"]).Output);
+        folder.Write("sbatch", "#!/bin/sh\necho \"$@\"\n");
+
+        string[] submitted = Shell($"chmod +x sbatch; PATH=.:$PATH sh '{script}'").TrimEnd().Split('\n');
+        Shell($"SLURM_ARRAY_TASK_ID=1 sh '{script}' cpu");
+
+        // Job 1 is plain multilateration, and job 2 trains NGCC-PHAT.
+        Assert.Equal(2, submitted.Length);
+        Assert.Matches("^--array=2,.* --gres=gpu:1 .* cuda$", submitted[0]);
+        Assert.Matches("^--array=1,[0-9,]+ [^ ]+ cpu$", submitted[1]);
+        Assert.StartsWith(" 1  done", CommandLine.Run([.. command, "--list"]).Output);
+
+        string Shell(string line)
+        {
+            ProcessStartInfo start = new("sh", ["-c", line]) { WorkingDirectory = folder.Path, RedirectStandardOutput = true };
+            using Process shell = Process.Start(start)!;
+            return shell.StandardOutput.ReadToEnd();
+        }
+    }
 }

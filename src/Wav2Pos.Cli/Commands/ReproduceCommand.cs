@@ -67,17 +67,29 @@ internal sealed class ReproduceCommand
         string[] program = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
             ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
             : [Environment.ProcessPath!];
-        IEnumerable<string> words = program.Concat(parsed.Tokens.Select(token => token.Value).Where(word => word != "--slurm"));
+        string[] given = [.. parsed.Tokens.Select(token => token.Value).Where(word => word != "--slurm")];
+        int device = given.IndexOf("--device");
+        string[] words = [.. program, .. device < 0 ? given : [.. given[..device], .. given[(device + 2)..]]];
+        bool usesGpu = options.Device != "cpu";
+        static string Tasks(bool training) => string.Join(
+            ',', Reproduction.Jobs.Index().Where(job => Reproduction.Trains(job.Item) == training).Select(job => job.Index + 1));
+        string twoArrays = $"""
+            if [ -z "$SLURM_ARRAY_TASK_ID" ]; then
+                # Only the jobs that train get a GPU.
+                sbatch --array={Tasks(training: true)} --gres=gpu:1 "$0" {Quoted(options.Device)} || exit 1
+                exec sbatch --array={Tasks(training: false)} "$0" cpu
+            fi
+
+            """;
         return $"""
             #!/bin/sh
-            #SBATCH --job-name=wav2pos
-            #SBATCH --array=1-{Reproduction.Jobs.Count}
+            #SBATCH --job-name=wav2pos{(usesGpu ? "" : $"\n#SBATCH --array=1-{Reproduction.Jobs.Count}")}
             #SBATCH --cpus-per-task={options.Threads}
             #SBATCH --mem=16G
-            #SBATCH --requeue{(options.Device == "cpu" ? "" : "\n#SBATCH --gres=gpu:1")}
+            #SBATCH --requeue
             # Add your partition, account and time limit. Submit it again to resume the jobs that ran out of time.
-            cd {Quoted(Environment.CurrentDirectory)} || exit 1
-            exec {string.Join(' ', words.Select(Quoted))} --job "$SLURM_ARRAY_TASK_ID"
+            {(usesGpu ? twoArrays : "")}cd {Quoted(Environment.CurrentDirectory)} || exit 1
+            exec {string.Join(' ', words.Select(Quoted))} --device {(usesGpu ? "\"$1\"" : "cpu")} --job "$SLURM_ARRAY_TASK_ID"
 
             """;
     }

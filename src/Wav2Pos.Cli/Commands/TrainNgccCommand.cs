@@ -20,7 +20,7 @@ internal static class TrainNgccCommand
             Description = "compact suits a CPU, and paper is its authors' recipe. [default: paper]",
         };
         var width = Count("--width", "Channels in every layer. The work grows with its square. [default: 128; 16 for compact]");
-        var steps = Count("--steps", "The number of batches. [default: 20000; 2000 for compact]");
+        var steps = Count("--steps", "The number of batches. [default: 20000; 3000 for compact]");
         var batch = Count("--batch", "Pairs per step. [default: 32; 24 for compact]");
         var command = new Command("ngcc", Description) { preset, width, steps, batch };
         var shared = new TrainOptions(command);
@@ -28,7 +28,7 @@ internal static class TrainNgccCommand
         command.SetAction(parsed =>
         {
             var size = SceneOptions.Choice<SitePreset>(preset.Name, parsed.GetValue(preset) ?? "paper");
-            NgccTraining usual = size == SitePreset.Compact ? NgccTraining.Compact(data.Read(parsed)) : new(data.Read(parsed));
+            NgccTraining usual = size == SitePreset.Paper ? new(data.Read(parsed)) : NgccTraining.Compact(data.Read(parsed));
             NgccTraining training = usual with
             {
                 Channels = parsed.GetValue(width) ?? usual.Channels,

@@ -3,7 +3,6 @@ using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 using Wav2Pos.Methods;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
 using Wav2Pos.Search;
@@ -28,7 +27,7 @@ internal sealed class BaselineMethod : LocationMethod
             : throw new InputException($"{file.Name} is a baseline, which takes no delay scores. Leave out --delays.");
         model = new(() => new BaselineModel(BaselineNetwork.From(file), file.Normalisation, notes));
         fixedCount = file.Kind == DualInputNetwork.Kind
-            ? file.ReadArchitecture(NetworkJson.Default.DualInputConfig).Microphones
+            ? file.ReadArchitecture(BaselineJson.Default.DualInputConfig).Microphones
             : null;
     }
 

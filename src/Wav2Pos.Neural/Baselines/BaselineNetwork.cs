@@ -1,6 +1,6 @@
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Baselines;
@@ -14,8 +14,8 @@ internal abstract class BaselineNetwork(string name) : Network(name)
 
     /// <summary>The network of a file of one of the <see cref="Kinds"/>, in evaluation mode.</summary>
     public static BaselineNetwork From(ModelFile file) => file.Kind == DualInputNetwork.Kind
-        ? file.Build(NetworkJson.Default.DualInputConfig, config => new DualInputNetwork(config))
-        : file.Build(NetworkJson.Default.PairGraphConfig, config => new PairGraphNetwork(config));
+        ? file.Build(BaselineJson.Default.DualInputConfig, config => new DualInputNetwork(config))
+        : file.Build(BaselineJson.Default.PairGraphConfig, config => new PairGraphNetwork(config));
 
     public abstract ModelFile ToFile();
 

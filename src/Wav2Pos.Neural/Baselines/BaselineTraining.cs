@@ -11,7 +11,7 @@ namespace Wav2Pos.Neural.Baselines;
 /// <param name="Data">What it learns from.</param>
 public sealed record BaselineTraining(Baseline Baseline, TrainingData Data)
 {
-    private const int PaperEpochs = 500, CompactSteps = 10_000;
+    private const int CompactSteps = 10_000;
 
     /// <summary>Its published size and schedule, or a narrow network for a CPU.</summary>
     public SitePreset Preset { get; init; }
@@ -44,7 +44,8 @@ public sealed record BaselineTraining(Baseline Baseline, TrainingData Data)
 
         (Example[] examples, Example[] heldOut) = Data.Load(stage);
         SiteArray? array = Examples.CommonArray([.. examples, .. heldOut]);
-        int steps = Steps ?? (recipe.AsPublished ? (PaperEpochs * examples.Length / recipe.BatchSize) + 1 : CompactSteps);
+        int steps = Steps
+            ?? (recipe.AsPublished ? PaperProtocol.Published.StepsFor(examples.Length, recipe.BatchSize) : CompactSteps);
         using BaselineModel model =
             recipe.Train(Examples.Align(examples, array), Examples.Align(heldOut, array), array, steps, stage, Data.Describe());
         (model.ToFile() with { Command = options.Command }).Save(modelPath);

@@ -1,8 +1,8 @@
 using TorchSharp.Modules;
 using Wav2Pos.Geometry;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using BatchNorm = Wav2Pos.Neural.Networks.BatchNorm;
 
@@ -48,7 +48,7 @@ internal sealed class DualInputNetwork : BaselineNetwork
         RegisterComponents();
     }
 
-    public override ModelFile ToFile() => ModelFile.Of(Kind, config, NetworkJson.Default.DualInputConfig, this);
+    public override ModelFile ToFile() => ModelFile.Of(Kind, config, BaselineJson.Default.DualInputConfig, this);
 
     public override Tensor Forward(Tensor audio, Tensor positions)
     {

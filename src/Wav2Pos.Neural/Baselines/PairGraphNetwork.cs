@@ -1,8 +1,8 @@
 using TorchSharp.Modules;
 using Wav2Pos.Frames;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using static Wav2Pos.Neural.Runtime.KeptScalars;
 
@@ -38,7 +38,7 @@ internal sealed class PairGraphNetwork : BaselineNetwork
         RegisterComponents();
     }
 
-    public override ModelFile ToFile() => ModelFile.Of(Kind, config, NetworkJson.Default.PairGraphConfig, this);
+    public override ModelFile ToFile() => ModelFile.Of(Kind, config, BaselineJson.Default.PairGraphConfig, this);
 
     public override Tensor Forward(Tensor audio, Tensor positions)
     {

@@ -17,8 +17,8 @@ internal enum Measure
     TrainingCpuSeconds,
 }
 
-/// <summary>One of an arena's tests, and what a method is given for it.</summary>
-internal sealed record Condition(string Arena, string Test, Setup Setup = Setup.Plain, int? Microphones = null)
+/// <summary>One of a split's tests, and what a method is given for it.</summary>
+internal sealed record Condition(string Split, string Test, Setup Setup = Setup.Plain, int? Microphones = null)
 {
     public EvaluationOptions Options => new() { Setup = Setup, KnownMicrophones = Microphones };
 
@@ -28,15 +28,15 @@ internal sealed record Condition(string Arena, string Test, Setup Setup = Setup.
 /// <summary>One cell of a table, and all that it takes to fill it.</summary>
 /// <param name="Row">Its heading.</param>
 /// <param name="Column">Its heading.</param>
-/// <param name="Contender">Who is measured.</param>
+/// <param name="Method">Who is measured.</param>
 /// <param name="Condition">On what.</param>
 /// <param name="Measure">How.</param>
 /// <param name="Paper">The paper's figure, if it gives one.</param>
 internal sealed record Entry(
-    string Row, string Column, Contender Contender, Condition Condition, Measure Measure, double? Paper = null)
+    string Row, string Column, ComparedMethod Method, Condition Condition, Measure Measure, double? Paper = null)
 {
     /// <summary>The job that fills it.</summary>
-    public string Job => $"{Condition.Arena}/{Contender.Key}";
+    public string Job => $"{Condition.Split}/{Method.Key}";
 
     /// <summary>Its place in that job's result.</summary>
     public string Key => $"{Measure}: {Condition.Key}";

@@ -1,6 +1,7 @@
 using Wav2Pos.Evaluation;
+using Wav2Pos.Neural.Site.Training;
 using static System.FormattableString;
-using static Wav2Pos.Neural.Experiments.Contender;
+using static Wav2Pos.Neural.Experiments.ComparedMethod;
 
 namespace Wav2Pos.Neural.Experiments;
 
@@ -13,15 +14,16 @@ internal static class PaperExperiments
     private const Measure Error = Measure.ErrorCentimetres, Accuracy = Measure.AccuracyPerCent;
     private const Setup Setup1b = Setup.SourceAudio, Setup2a = Setup.UnknownMicrophones, Setup2b = Setup1b | Setup2a;
 
-    private static readonly Condition Music3 = OnTake("music3"), Speech3 = OnTake("speech3");
+    private static readonly string[] MainTests = PaperProtocol.Published.Splits[PaperProtocol.Published.MainSplit - 1];
+    private static readonly Condition Music3 = OnTake(MainTests[0]), Speech3 = OnTake(MainTests[1]);
 
     public static Experiment Splits { get; } = new("splits", "The four splits", "MAE in cm, in setup 1a.", Table(
-        [.. Studio.TakeNames.Select(take => new Column(take, OnTake(take), Error))],
+        [.. LuviraTakes.TakeNames.Select(take => new Column(take, OnTake(take), Error))],
         new(Multilat, [67.2, 48.6, 38.8, 28.1, 80.9, 90.4, 72.8, 124]),
         new(MultilatStar, [32.9, 20.7, 16.3, 9.5, 20.7, 18.9, 34.9, 41.9]),
         new(DiNn, [54.0, 64.9, 26.0, 47.1, 29.6, 22.5, 44.7, 43.2]),
         new(Gnn, [42.3, 74.9, 17.0, 33.6, 21.6, 19.2, 31.9, 35.1]),
-        new(Contender.Wav2Pos, [22.7, 28.1, 14.2, 19.9, 13.1, 11.7, 23.6, 24.8]),
+        new(ComparedMethod.Wav2Pos, [22.7, 28.1, 14.2, 19.9, 13.1, 11.7, 23.6, 24.8]),
         new(Default),
         new(DefaultTracked)));
 
@@ -36,7 +38,7 @@ internal static class PaperExperiments
             new(MultilatStar, [16.3, 94.7, 34.9, 84.9]),
             new(DiNn, [26.0, 73.0, 44.7, 45.9]),
             new(Gnn, [17.0, 90.7, 31.9, 71.2]),
-            new(Contender.Wav2Pos, [14.2, 95.4, 23.6, 81.6]),
+            new(ComparedMethod.Wav2Pos, [14.2, 95.4, 23.6, 81.6]),
             new(Wav2PosMaskedGcc),
             new(Default),
             new(DefaultTracked),
@@ -65,7 +67,7 @@ internal static class PaperExperiments
             new(DefaultTracked, Setup: Setup2a))),
         new("ablation", "Ablation", "MAE in cm on speech3, in setup 1a.", Table(
             [.. Counts(Error, 7), new("M = 11", Speech3, Error)],
-            [.. Ablation.Zip<Contender, double[], Row>(
+            [.. Ablation.Zip<ComparedMethod, double[], Row>(
                 [[148.8, 144.3], [129.7, 60.1], [96.7, 81.2], [92.8, 73.4], [57.9, 32.9], [38.8, 22.7]],
                 (step, paper) => new(step, paper))])),
         new("timings", "Size and time", "The paper's times are on an A100. Ours per frame are CPU time of all stages.", Table(
@@ -79,7 +81,7 @@ internal static class PaperExperiments
             new(DiNn, [3.6e6, 500, 29.5, None, 0.2]),
             new(Gnn, [2.2e6, 500, 34.7, None, 1.0]),
             new(Ablation[3] with { Name = "wav2pos without delay features" }, [None, 500, 27.8, None, 0.2]),
-            new(Contender.Wav2Pos, [10.5e6, 500, 64.3, None, 5.9]),
+            new(ComparedMethod.Wav2Pos, [10.5e6, 500, 64.3, None, 5.9]),
             new(Default))),
         Sweep("faces-snr-error", "Six faces: error against noise", SixFaces.BySnr, "SNR, dB", Error),
         Sweep("faces-snr-accuracy", "Six faces: accuracy against noise", SixFaces.BySnr, "SNR, dB", Accuracy),
@@ -87,13 +89,13 @@ internal static class PaperExperiments
         Sweep("faces-t60-accuracy", "Six faces: accuracy against reverberation", SixFaces.ByT60, "T60, s", Accuracy),
         new("faces-denoising", "Six faces: denoising", "Mean scale-invariant SNR of a frame, by the scenes' SNR, in dB.",
         [
-            .. Table(Points(SixFaces.BySnr, Measure.InputSnrDb), new Row(Contender.Wav2Pos with { Name = "input" })),
-            .. Table(Points(SixFaces.BySnr, Measure.OutputSnrDb), new Row(Contender.Wav2Pos with { Name = "wav2pos's output" })),
+            .. Denoising(Measure.InputSnrDb, "input"),
+            .. Denoising(Measure.OutputSnrDb, "wav2pos's output"),
         ]) { Axes = ("SNR of the scenes, dB", "SNR of a frame, dB") },
         Splits,
     ];
 
-    private static Condition OnTake(string take) => new(StudioSplit.NameOf(take[^1] - '0'), take);
+    private static Condition OnTake(string take) => new(LuviraSplit.NameOf(take[^1] - '0'), take);
 
     private static Column[] Counts(Measure measure, params int[] counts) =>
         [.. counts.Select(count => new Column($"M = {count}", Speech3 with { Microphones = count }, measure))];
@@ -101,12 +103,15 @@ internal static class PaperExperiments
     private static Column[] Points((double Value, string Test)[] points, Measure measure) =>
         [.. points.Select(point => new Column(Invariant($"{point.Value}"), new Condition(SixFaces.Name, point.Test), measure))];
 
+    private static Entry[] Denoising(Measure measure, string name) =>
+        Table(Points(SixFaces.BySnr, measure), new Row(ComparedMethod.Wav2Pos with { Name = name }));
+
     private static Experiment Sweep(string name, string title, (double, string)[] points, string xLabel, Measure measure)
     {
         string yLabel = measure == Error ? "MAE, cm" : "Within 30 cm, %";
 
         // The row on GCC-PHAT shows how much of wav2pos's error is that of a briefly trained NGCC-PHAT.
-        Row[] rows = [new(DiNn), new(Gnn), new(Contender.Wav2Pos), new(Wav2PosMaskedGcc), new(Default), new(Guess)];
+        Row[] rows = [new(DiNn), new(Gnn), new(ComparedMethod.Wav2Pos), new(Wav2PosMaskedGcc), new(Default), new(Guess)];
         Entry[] entries = Table(Points(points, measure), rows);
         return new Experiment(name, title, $"{yLabel}, by {xLabel}.", entries) { Axes = (xLabel, yLabel) };
     }
@@ -118,9 +123,9 @@ internal static class PaperExperiments
            let condition = column.Item.Condition with { Setup = row.Setup }
            let paper = column.Index < row.Paper?.Length ? row.Paper[column.Index] : None
            select new Entry(
-               row.Contender.Name + (row.Setup == Setup.Plain ? "" : $", setup {condition.Options.SetupName}"),
+               row.Method.Name + (row.Setup == Setup.Plain ? "" : $", setup {condition.Options.SetupName}"),
                column.Item.Heading,
-               row.Contender,
+               row.Method,
                condition,
                column.Item.Measure,
                double.IsNaN(paper) ? null : paper),
@@ -128,5 +133,5 @@ internal static class PaperExperiments
 
     private sealed record Column(string Heading, Condition Condition, Measure Measure);
 
-    private sealed record Row(Contender Contender, double[]? Paper = null, Setup Setup = Setup.Plain);
+    private sealed record Row(ComparedMethod Method, double[]? Paper = null, Setup Setup = Setup.Plain);
 }

@@ -1,4 +1,5 @@
 using Wav2Pos.Files;
+using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Neural.Training;
 using static System.FormattableString;
 
@@ -12,13 +13,13 @@ namespace Wav2Pos.Neural.Experiments;
 public sealed record Reproduction(string Folder)
 {
     /// <summary>
-    /// Arena by arena, so that one process makes each one's examples once. The default's jobs need none, and come last.
+    /// Split by split, so that one process makes each one's examples once. The default's jobs need none, and come last.
     /// </summary>
     private static readonly IGrouping<string, Entry>[] Work =
     [
-        .. from arena in PaperExperiments.All.SelectMany(experiment => experiment.Entries).GroupBy(entry => entry.Condition.Arena)
-           from job in arena.GroupBy(entry => entry.Job)
-           orderby job.First().Contender.Key.StartsWith(Contender.Default.Key, StringComparison.Ordinal)
+        .. from split in PaperExperiments.All.SelectMany(experiment => experiment.Entries).GroupBy(entry => entry.Condition.Split)
+           from job in split.GroupBy(entry => entry.Job)
+           orderby job.First().Method.Key.StartsWith(ComparedMethod.Default.Key, StringComparison.Ordinal)
            select job,
     ];
 
@@ -44,6 +45,9 @@ public sealed record Reproduction(string Folder)
 
     private string Data => Luvira is null ? "simulated stand-in" : "LuViRA";
 
+    /// <summary>Whether this job trains a network, which is all that a GPU is used for.</summary>
+    public static bool Trains(string job) => Array.Exists(Work, work => work.Key == job && work.First().Method.Model is not null);
+
     /// <summary>Whether the folder holds this job's result.</summary>
     public bool IsDone(string job) => File.Exists(ResultPath(job));
 
@@ -62,32 +66,32 @@ public sealed record Reproduction(string Folder)
         options ??= new TrainingOptions();
         var scale = Experiments.Scale.Of(Scale);
         (Corpus training, Corpus test) = Corpus.Split(Sounds, TestSounds);
-        Studio studio = Luvira is null
-            ? Studio.StandIn(Path.Combine(Folder, "stand-in"), scale.TakeSeconds, training, test, cancellation)
-            : Studio.Luvira(Luvira, Warn);
-        Dictionary<string, Arena> arenas = Enumerable.Range(1, 4).ToDictionary(StudioSplit.NameOf, Arena (number) =>
-            new StudioSplit(scale, studio, number));
-        arenas[SixFaces.Name] = new SixFaces(scale, training.Speech, test.Speech);
+        LuviraTakes takes = Luvira is null
+            ? LuviraTakes.StandIn(Path.Combine(Folder, "stand-in"), scale.TakeSeconds, training, test, cancellation)
+            : LuviraTakes.Luvira(Luvira, Warn);
+        Dictionary<string, DataSplit> splits = Enumerable.Range(1, PaperProtocol.Published.Splits.Count)
+            .ToDictionary(LuviraSplit.NameOf, DataSplit (number) => new LuviraSplit(scale, takes, number));
+        splits[SixFaces.Name] = new SixFaces(scale, training.Speech, test.Speech);
         Claim(options.Seed);
         WriteResults(scale);
 
-        // Only one arena's examples are in memory at a time.
-        (Arena? Arena, Workshop? Workshop) current = default;
+        // Only one split's examples are in memory at a time.
+        (DataSplit? Split, ModelStore? Models) current = default;
         foreach (string job in jobs.Where(job => !IsDone(job)))
         {
             Entry[] entries =
             [
                 .. Array.Find(Work, work => work.Key == job) ?? throw new InputException($"There is no job '{job}'. See --list."),
             ];
-            string name = entries[0].Condition.Arena;
-            Arena arena = arenas[name];
-            current = current.Arena == arena
+            string name = entries[0].Condition.Split;
+            DataSplit split = splits[name];
+            current = current.Split == split
                 ? current
-                : (arena, new Workshop(arena, scale, Path.Combine(Folder, "models", name), options, cancellation));
+                : (split, new ModelStore(split, scale, Path.Combine(Folder, "models", name), options, cancellation));
             started?.Invoke(job);
             SharedWork.Ensure(
                 ResultPath(job),
-                () => new Examiner(entries[0].Contender, arena, current.Workshop!, options, cancellation).Run(entries)
+                () => new MethodEvaluation(entries[0].Method, split, current.Models!, options, cancellation).Run(entries)
                     .Save(ResultPath(job)),
                 cancellation);
             WriteResults(scale);
@@ -133,7 +137,7 @@ public sealed record Reproduction(string Folder)
             { TrainingSeconds: double seconds } =>
                 Invariant($"Networks are compact, and each trained for as many steps as fit in {seconds} s."),
             { Steps: int steps } => $"Each network trained for {steps} steps, so their figures mean nothing.",
-            _ => "Networks have their published sizes, and trained for 500 epochs.",
+            _ => $"Networks have their published sizes, and trained for {PaperProtocol.Published.Epochs} epochs.",
         };
         int done = results.Values.Count(result => result is not null);
         new ResultsPage(Folder, results, Data).Write(

@@ -2,6 +2,7 @@ using System.Globalization;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Files;
 using Wav2Pos.Files.Tables;
+using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Plotting;
 using static Wav2Pos.Files.Tables.TextTable;
 
@@ -19,8 +20,8 @@ internal sealed class ResultsPage(string folder, IReadOnlyDictionary<string, Job
     {
         Experiment[] plotted = [.. PaperExperiments.All.Where(experiment => experiment.Axes is not null)];
         Chart.SavePanels(Path.Combine(folder, "six-faces.svg"), [.. plotted.Select(Plot)]);
-        Chart.SavePanels(
-            Path.Combine(folder, "distributions.svg"), [.. Studio.TakeNames.OrderBy(take => take[^1]).Select(Distributions)]);
+        IEnumerable<string> tests = PaperProtocol.Published.Splits.SelectMany(takes => takes);
+        Chart.SavePanels(Path.Combine(folder, "distributions.svg"), [.. tests.Select(Distributions)]);
         AtomicFile.WriteText(Path.Combine(folder, "results.md"), page =>
         {
             page.Write($"# The paper's experiments\n\n{introduction}\n\n");

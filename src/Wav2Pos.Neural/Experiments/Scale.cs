@@ -1,3 +1,5 @@
+using Wav2Pos.Neural.Site.Training;
+
 namespace Wav2Pos.Neural.Experiments;
 
 /// <summary>How much data and training a <see cref="Reproduction"/> gets.</summary>
@@ -31,14 +33,17 @@ internal sealed record Scale(double TakeSeconds, int FaceExamples, int FaceTests
 
     public bool AsPublished => TrainingSeconds is null && Steps is null;
 
+    private static PaperProtocol Paper => PaperProtocol.Published;
+
     public static Scale Of(ReproductionScale scale) => scale switch
     {
         ReproductionScale.Tiny => new(TakeSeconds: 0.5, FaceExamples: 12, FaceTests: 1, NgccChannels: 1) { Steps = 2 },
         ReproductionScale.Small =>
-            new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 8) { TrainingSeconds = 70 },
+            new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 16) { TrainingSeconds = 70 },
         ReproductionScale.Medium =>
             new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 16) { TrainingSeconds = 240 },
-        ReproductionScale.Paper => new(TakeSeconds: 60, FaceExamples: 20_000, FaceTests: 2000, NgccChannels: 128),
+        ReproductionScale.Paper => new(
+            TakeSeconds: 60, Paper.SimulatedFrames.Training, Paper.SimulatedFrames.Test, Paper.NgccChannels),
         _ => throw new ArgumentOutOfRangeException(nameof(scale)),
     };
 }

@@ -12,7 +12,7 @@ namespace Wav2Pos.Neural.Experiments;
 /// The paper's simulation: speech, and a microphone at a random place on each face of a room. Its text gives neither the ranges
 /// of noise and reverberation nor the value of each while the other varies, so those are ours.
 /// </summary>
-internal sealed class SixFaces(Scale scale, SoundLibrary speech, SoundLibrary testSpeech) : Arena(scale)
+internal sealed class SixFaces(Scale scale, SoundLibrary speech, SoundLibrary testSpeech) : DataSplit(scale)
 {
     public const string Name = "six-faces";
     private const double UsualSnrDb = 20, UsualT60Seconds = 0.4, TestSeconds = 0.5;
@@ -32,7 +32,7 @@ internal sealed class SixFaces(Scale scale, SoundLibrary speech, SoundLibrary te
     public static (double T60Seconds, string Test)[] ByT60 { get; } =
         [.. new[] { 0.2, 0.4, 0.6, 0.8, 1 }.Select(t60 => (t60, TestAt(UsualSnrDb, t60)))];
 
-    public override IEnumerable<Example[]> Lessons(Stage stage) => Simulate(Settings, speech, Scale.FaceExamples, stage);
+    public override IEnumerable<Example[]> TrainingFrames(Stage stage) => Simulate(Settings, speech, Scale.FaceExamples, stage);
 
     /// <summary>Only the middle of a scene is scored, where frames have all their context.</summary>
     public override IReadOnlyList<LabelledTake> Takes(string test, CancellationToken cancellation) =>

@@ -1,7 +1,7 @@
 using Wav2Pos.General;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.General;

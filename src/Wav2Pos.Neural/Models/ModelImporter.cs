@@ -4,6 +4,7 @@ using Wav2Pos.Geometry;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Models.PyTorch;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static System.FormattableString;
 
 namespace Wav2Pos.Neural.Models;

@@ -34,6 +34,12 @@ internal static class Convolutions
             return convolve(input, filters, bias);
         }
 
+        // For a small batch of one, libtorch asks NNPACK, which prints a warning on processors that it does not know.
+        if (input.size(0) == 1)
+        {
+            return InWholeVectors(cat([input, input]), filters, bias, convolve).narrow(0, 0, 1).clone();
+        }
+
         if (input.size(1) > ChannelsPerVector)
         {
             (input, filters) = (Filled(input, axis: 1), Filled(filters, axis: 1));

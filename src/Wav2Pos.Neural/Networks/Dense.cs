@@ -11,7 +11,12 @@ internal sealed class Dense : Network
     private readonly nn.Module<Tensor, Tensor>? norm;
 
     public Dense(int inputs, int outputs, MlpNorm kind)
-        : this(inputs, outputs, kind == MlpNorm.Layer ? nn.LayerNorm(outputs) : BatchNormIf(kind, outputs))
+        : this(inputs, outputs, kind switch
+        {
+            MlpNorm.None => null,
+            MlpNorm.Layer => nn.LayerNorm(outputs),
+            _ => (nn.Module<Tensor, Tensor>)new BatchNorm(outputs),
+        })
     {
     }
 
@@ -26,7 +31,8 @@ internal sealed class Dense : Network
     /// <summary>With a layer norm, which takes any leading axes.</summary>
     public static Dense WithLayerNorm(int inputs, int outputs) => new(inputs, outputs, nn.LayerNorm(outputs));
 
-    public static BatchNorm? BatchNormIf(MlpNorm kind, int size) => kind == MlpNorm.Batch ? new BatchNorm(size) : null;
+    /// <summary>Makes its output zero to begin with.</summary>
+    public void Mute() => nn.init.zeros_(((LayerNorm)norm!).weight!);
 
     public Tensor Forward(Tensor x) => norm is null ? linear.forward(x) : norm.forward(linear.forward(x));
 }

@@ -13,6 +13,4 @@ namespace Wav2Pos.Neural.Networks;
 [JsonSerializable(typeof(Wav2PosConfig))]
 [JsonSerializable(typeof(NgccPhatConfig))]
 [JsonSerializable(typeof(SiteConfig))]
-[JsonSerializable(typeof(Baselines.DualInputConfig))]
-[JsonSerializable(typeof(Baselines.PairGraphConfig))]
 internal sealed partial class NetworkJson : JsonSerializerContext;

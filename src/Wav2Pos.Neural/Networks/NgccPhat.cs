@@ -3,8 +3,7 @@ using TorchSharp;
 using TorchSharp.Modules;
 using Wav2Pos.Dsp;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Kernels;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Networks.Kernels;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using static Wav2Pos.Neural.Runtime.KeptScalars;
@@ -19,7 +18,7 @@ internal sealed class NgccPhat : Network
 {
     public const string Kind = "ngcc-phat";
     public const double LeakySlope = 0.2;
-    private const int PairsAtOnce = 10;
+    private const int PairsAtOnce = 10, ExamplesAtOnceOnGpu = 64;
 
     /// <summary>In deviations: a signal that is lifted so far seldom reaches the bend of a leaky ReLU.</summary>
     private const double LinearLift = 5;
@@ -71,8 +70,8 @@ internal sealed class NgccPhat : Network
             used *= tensor(Taper.Tukey((int)audio.size(2), Config.TaperShare), device: audio.device);
         }
 
-        // In training the batch norms need the whole batch. Otherwise small pieces stay in the cache, and bound the memory.
-        Tensor[] pieces = training ? [used] : used.split(1);
+        // In training the batch norms need the whole batch. Otherwise pieces bound the memory, and fit a CPU's cache.
+        Tensor[] pieces = training ? [used] : used.split(audio.device_type == DeviceType.CPU ? 1 : ExamplesAtOnceOnGpu);
         bool needsGraph = training || (is_grad_enabled() && logits.weight.requires_grad);
         Func<Tensor, (int, int)[], int, Tensor> score =
             needsGraph || audio.device_type != DeviceType.CPU || !NgccKernel.Fits(audio.size(2)) ? Score : ScoreByKernel;

@@ -1,7 +1,6 @@
 using TorchSharp.Modules;
 using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 using static Wav2Pos.Delays.Onsets.OnsetFeatures;

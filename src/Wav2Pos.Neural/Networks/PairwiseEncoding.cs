@@ -23,6 +23,9 @@ internal sealed class PairwiseEncoding : Network
         RegisterComponents();
     }
 
+    /// <summary>An untrained message from the audio is noise, and would hide from φ which microphone a token is.</summary>
+    public void MuteAudioMessage() => audioToCoordinate.Mute();
+
     /// <summary>The γ terms of equation 4: each token, [B, 1 + M, d], gains a message from its row's other token.</summary>
     public (Tensor Audio, Tensor Coordinates) ExchangeMessages(Tensor audio, Tensor coordinates) =>
         (audio.Plus(coordinateToAudio.Forward(coordinates)),

@@ -44,6 +44,26 @@ internal sealed class Ragged
         return members.Take(places).view(counts.Length, Longest, -1);
     }
 
+    /// <summary>Members without padding, in runs of neighbouring sets of one size: [K, n] → [sets, their size, n] each.</summary>
+    public IEnumerable<Tensor> Runs(Tensor members, int mostSets)
+    {
+        List<(int Sets, int Size)> runs = [];
+        foreach (int size in counts)
+        {
+            if (runs is [.., var last] && last.Size == size && last.Sets < mostSets)
+            {
+                runs[^1] = (last.Sets + 1, size);
+            }
+            else
+            {
+                runs.Add((1, size));
+            }
+        }
+
+        return members.split([.. runs.Select(run => (long)run.Sets * run.Size)])
+            .Zip(runs, (part, run) => part.view(run.Sets, run.Size, -1));
+    }
+
     /// <summary>[B, Longest], false at the repeats.</summary>
     public Tensor IsMember(Device device) =>
         tensor(Enumerable.Range(0, Longest).ToArray(), device: device).lt(tensor(counts, device: device).unsqueeze(1));

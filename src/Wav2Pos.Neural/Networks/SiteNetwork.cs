@@ -1,5 +1,5 @@
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;

@@ -8,7 +8,10 @@ namespace Wav2Pos.Neural.Networks;
 /// <summary>The paper's "Time delay feature module", equation 6: q pools φ(R_ij, y_i, y_j) over the pairs with audio.</summary>
 internal sealed class TimeDelayModule : Network
 {
+    private const int WideHidden = 512, ExamplesAtOnce = 16;
+
     private readonly PairPooling pooling;
+    private readonly bool isWideMean;
 
     // φ's first layer, split by input, so that each y is projected once per row and not once per pair.
     private readonly Linear firstRow, secondRow, delay;
@@ -23,7 +26,8 @@ internal sealed class TimeDelayModule : Network
         firstRow = nn.Linear(config.Width, config.PairHidden);
         secondRow = nn.Linear(config.Width, config.PairHidden, hasBias: false);
         delay = nn.Linear(config.DelayFeatureLength, config.PairHidden, hasBias: false);
-        norm = Dense.BatchNormIf(config.Norm, config.PairHidden);
+        norm = config.Norm == MlpNorm.Batch ? new BatchNorm(config.PairHidden) : null;
+        isWideMean = pooling == PairPooling.Mean && norm is null && config.PairHidden >= WideHidden;
 
         // A mean commutes with φ's last layer, which the layer after the pooling then absorbs.
         pairOutput = pooling == PairPooling.Mean ? null : nn.Linear(config.PairHidden, config.PairOutput);
@@ -44,6 +48,12 @@ internal sealed class TimeDelayModule : Network
         Tensor y = coordinates.flatten(0, 1), features = delays.flatten(0, 1);
         features = heard.Length == features.size(0) ? features : features.Take(heard);
 
+        if (training && isWideMean)
+        {
+            Tensor means = QuickMeans(cat([y.Take(firsts), y.Take(seconds), features], 1), sets);
+            return pooledOutput.forward(means).MoveToOuterDisposeScope();
+        }
+
         Tensor hidden = firstRow.forward(y).Take(firsts).AddInPlace(secondRow.forward(y).Take(seconds))
             .addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
         hidden = (norm?.forward(hidden) ?? hidden).gelu();
@@ -55,6 +65,19 @@ internal sealed class TimeDelayModule : Network
             _ => cat([sets.Mean(perPair), perPair.amax(1)], 1),
         };
         return pooledOutput.forward(pooled).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>
+    /// A wide φ is nearly all of a training's work, and memory sets its pace. So it takes one product in bfloat16, on a few
+    /// examples at a time: [pairs with audio, 2d + DelayFeatureLength] → [B, PairHidden].
+    /// </summary>
+    private Tensor QuickMeans(Tensor inputs, Ragged sets)
+    {
+        ScalarType quick = Precision.Quickest(inputs);
+        Tensor weights = cat([firstRow.weight, secondRow.weight, delay.weight, firstRow.bias!.unsqueeze(1)], 1).to(quick);
+        Tensor withOnes = nn.functional.pad(inputs, (0, 1), value: 1).to(quick);
+        return cat([.. sets.Runs(withOnes, ExamplesAtOnce).Select(run =>
+            nn.functional.linear(run, weights).gelu().sum(1).to(inputs.dtype) / KeptScalars.Kept(run.size(1)))]);
     }
 
     /// <summary>Places among the batch's B P pairs, and those of their two rows among its B (1 + M).</summary>

@@ -51,6 +51,9 @@ internal sealed class Wav2PosNetwork : Network
 
     public Wav2PosConfig Config { get; }
 
+    /// <inheritdoc cref="PairwiseEncoding.MuteAudioMessage"/>
+    public void MuteAudioMessage() => pairwiseEncoding?.MuteAudioMessage();
+
     /// <summary>Equation 2: the complete set of positions and audio, from the part that is not masked.</summary>
     public Wav2PosOutput Forward(Wav2PosInput input)
     {

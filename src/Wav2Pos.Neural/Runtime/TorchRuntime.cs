@@ -29,6 +29,16 @@ internal static class TorchRuntime
         }
     }
 
+    /// <summary>Seeds the generators of the CPU and of every GPU.</summary>
+    public static void Seed(int seed)
+    {
+        torch.manual_seed(seed).Dispose();
+        if (torch.cuda.is_available())
+        {
+            torch.cuda.manual_seed_all(seed);
+        }
+    }
+
     private static bool Load()
     {
         Assembly torchSharp = typeof(torch).Assembly;

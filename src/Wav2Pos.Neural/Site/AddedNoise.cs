@@ -1,4 +1,3 @@
-using Wav2Pos.Dsp;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Site;

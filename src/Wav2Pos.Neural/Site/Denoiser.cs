@@ -21,7 +21,7 @@ public sealed class Denoiser
 
     /// <param name="nameOrPath">"luvira", or the file of a site model.</param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
-    public Denoiser(string nameOrPath) => file = Wav2PosModel.Open(nameOrPath, SiteNetwork.Kind);
+    public Denoiser(string nameOrPath) => file = ModelFiles.Open(nameOrPath, SiteNetwork.Kind);
 
     /// <summary>Reads the whole recording into memory, and returns [channel][sample] at 16 kHz.</summary>
     /// <param name="audio">A channel per microphone.</param>
@@ -73,14 +73,19 @@ public sealed class Denoiser
         return result;
     }
 
-    /// <summary>The network works at a standard level, so a piece takes the gain that fits the recording best.</summary>
+    /// <summary>
+    /// The network works at a standard level, so a piece takes the gain that fits the recording best. But it gets no more than
+    /// undoes that standard, since a network that has met noise is quiet on purpose where it hears little else.
+    /// </summary>
     private static void Blend(Span<float> piece, float[] fade, int start, float[] noisy, float[] result)
     {
         int from = Math.Max(0, start), count = Math.Min(noisy.Length, start + piece.Length) - from;
         if (count > 0)
         {
             piece = piece.Slice(from - start, count);
-            float gain = TensorPrimitives.Dot(piece, noisy.AsSpan(from, count)) / (TensorPrimitives.SumOfSquares(piece) + 1e-12f);
+            ReadOnlySpan<float> recorded = noisy.AsSpan(from, count);
+            float bestFit = TensorPrimitives.Dot(piece, recorded) / (TensorPrimitives.SumOfSquares(piece) + 1e-12f);
+            float level = TensorPrimitives.StdDev(recorded), gain = Math.Clamp(bestFit, -level, level);
             TensorPrimitives.Multiply(piece, fade.AsSpan(from - start, count), piece);
             TensorPrimitives.MultiplyAdd(piece, gain, result.AsSpan(from, count), result.AsSpan(from, count));
         }

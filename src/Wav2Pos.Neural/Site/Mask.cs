@@ -1,5 +1,3 @@
-using Wav2Pos.Neural.Networks;
-
 namespace Wav2Pos.Neural.Site;
 
 /// <summary>
@@ -11,21 +9,23 @@ namespace Wav2Pos.Neural.Site;
 /// <param name="SourceAudio">Whether the emitted signal is given, as in the paper's setups b.</param>
 internal sealed record Mask(int[] Complete, int[] Unmeasured, int[] Unheard, bool SourceAudio = false)
 {
+    /// <summary>Those with neither, as in the paper's setup 1. The decoder still gets mask tokens for them.</summary>
+    public int[] Hidden { get; init; } = [];
+
     /// <summary>The example's rows in the order that the network gets them.</summary>
-    public int[] Rows => [0, .. Complete, .. Unmeasured, .. Unheard];
+    public int[] Rows => [0, .. Complete, .. Unmeasured, .. Unheard, .. Hidden];
 
     /// <summary>Masks of one shape can share a batch, with no padding and no pair that goes unused.</summary>
-    public (int Complete, int Unmeasured, int Unheard, bool SourceAudio) Shape =>
-        (Complete.Length, Unmeasured.Length, Unheard.Length, SourceAudio);
+    public (int Complete, int Unmeasured, int Unheard, int Hidden, bool SourceAudio) Shape =>
+        (Complete.Length, Unmeasured.Length, Unheard.Length, Hidden.Length, SourceAudio);
 
-    /// <summary>The ordered pairs of the places in <see cref="Rows"/> that have audio.</summary>
-    public (int First, int Second)[] Pairs => RowPairs.Among([.. Enumerable.Range(0, Rows.Length).Where(HasAudioAt)]);
+    private int Heard => Complete.Length + Unmeasured.Length;
 
     /// <summary>Setup 1a with every microphone.</summary>
     public static Mask None(int microphones) => new([.. Enumerable.Range(1, microphones)], [], []);
 
-    public bool HasAudioAt(int place) => place == 0 ? SourceAudio : place <= Complete.Length + Unmeasured.Length;
+    public bool HasAudioAt(int place) => place == 0 ? SourceAudio : place <= Heard;
 
     public bool HasPositionAt(int place) =>
-        place > 0 && (place <= Complete.Length || place > Complete.Length + Unmeasured.Length);
+        (place > 0 && place <= Complete.Length) || (place > Heard && place <= Heard + Unheard.Length);
 }

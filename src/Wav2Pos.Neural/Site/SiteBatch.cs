@@ -5,7 +5,7 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>Examples as tensors, their rows in the order of their masks, which must all have one shape.</summary>
+/// <summary>Examples as tensors, their rows in the order of their masks, which must all have as many rows.</summary>
 /// <param name="Input">With every true position, since the network reads none that is masked.</param>
 /// <param name="CleanAudio">The target of the reconstruction.</param>
 internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
@@ -14,40 +14,44 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
     public static SiteBatch Of(IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model)
     {
         SiteBatch batch = WithoutDelays(items, model);
-        return model.Config is { Autoencoder.DelayFeatures: true, LagsPerBin: int lagsPerBin }
-            ? batch with { Input = Soften(batch.Input, items, model, lagsPerBin) }
-            : batch;
+        if (model.Config is not { Autoencoder.DelayFeatures: true, LagsPerBin: int lagsPerBin })
+        {
+            return batch;
+        }
+
+        Tensor delays = Softened(items, model.Config.Autoencoder.DelayFeatureLength, lagsPerBin);
+        Tensor? byPlace = model.Config.Autoencoder.TablePlaces > 0 ? ByPlace(delays, items, model.Notes.ToArray()!) : null;
+        return batch with { Input = batch.Input with { Delays = delays, DelaysByPlace = byPlace } };
     }
 
     public static SiteBatch WithoutDelays(IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model)
     {
-        Mask shape = items[0].Mask;
-        (int count, int length) = (shape.Rows.Length, model.Config.Autoencoder.AudioLength);
+        (int count, int length) = (items[0].Mask.Rows.Length, model.Config.Autoencoder.AudioLength);
         Tensor audio = zeros(items.Count, count, length), clean = zeros(items.Count, count, length);
         Tensor positions = empty(items.Count, count, 3);
-        Span<float> noisyRows = audio.Floats(), cleanRows = clean.Floats(), axes = positions.Floats();
+        FloatRows noisyRows = audio.Rows(), cleanRows = clean.Rows(), axes = positions.Rows();
         foreach ((int item, (Example example, Mask mask)) in items.Index())
         {
-            int[] rows = mask.Rows;
-            for (int place = 0, slot = item * count; place < count; place++, slot++)
+            foreach ((int place, int row) in mask.Rows.Index())
             {
-                Point3 at =
-                    model.Normalisation.FromMetres(place == 0 ? example.Source : example.Clip.Microphones[rows[place] - 1]);
-                (axes[3 * slot], axes[(3 * slot) + 1], axes[(3 * slot) + 2]) = ((float)at.X, (float)at.Y, (float)at.Z);
+                Point3 at = model.Normalisation.FromMetres(row == 0 ? example.Source : example.Clip.Microphones[row - 1]);
+                ((ReadOnlySpan<float>)[(float)at.X, (float)at.Y, (float)at.Z]).CopyTo(axes[item, place]);
                 if (mask.HasAudioAt(place))
                 {
-                    example.Cut(rows[place], noisyRows.Slice(slot * length, length), cleanRows.Slice(slot * length, length));
+                    example.Cut(row, noisyRows[item, place], cleanRows[item, place]);
                 }
             }
         }
 
-        Tensor Known(Func<int, bool> isKnown) => tensor(Enumerable.Range(0, count).Select(isKnown).ToArray());
+        int[] places = [.. Enumerable.Range(0, count)];
+        Tensor Known(Func<Mask, int, bool> isKnown) =>
+            tensor(items.SelectMany(item => places.Select(place => isKnown(item.Mask, place))).ToArray()).view(-1, count);
         return new SiteBatch(
             new Wav2PosInput(audio, positions)
             {
-                AudioKnown = Known(shape.HasAudioAt),
-                PositionKnown = Known(shape.HasPositionAt),
-                Pairs = shape.Pairs,
+                AudioKnown = Known((mask, place) => mask.HasAudioAt(place)),
+                PositionKnown = Known((mask, place) => mask.HasPositionAt(place)),
+                Pairs = PairsOf(items),
             },
             clean);
     }
@@ -62,47 +66,64 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
         },
         CleanAudio.to(device));
 
-    private static Wav2PosInput Soften(
-        Wav2PosInput input, IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model, int lagsPerBin)
+    /// <summary>The ordered pairs of the places that have audio under some mask.</summary>
+    private static (int First, int Second)[] PairsOf(IReadOnlyList<(Example Example, Mask Mask)> items) => RowPairs.Among(
+        [.. Enumerable.Range(0, items[0].Mask.Rows.Length).Where(place => items.Any(item => item.Mask.HasAudioAt(place)))]);
+
+    /// <summary>[B, P, bins], with zeros where an example lacks the pair's audio.</summary>
+    private static Tensor Softened(IReadOnlyList<(Example Example, Mask Mask)> items, int bins, int lagsPerBin)
     {
-        (int First, int Second)[] pairs = [.. input.Pairs!];
-        (int bins, int slots) =
-            (model.Config.Autoencoder.DelayFeatureLength, PairTable.PairsAmong(model.Config.Autoencoder.TablePlaces));
-        SiteArray? array = slots > 0 ? model.Notes.ToArray() : null;
+        (int First, int Second)[] pairs = PairsOf(items);
+        int[] reverses = [.. pairs.Select(pair => Array.BinarySearch(pairs, (pair.Second, pair.First)))];
         Tensor delays = zeros(items.Count, pairs.Length, bins);
-        Tensor? byPlace = array is null ? null : zeros(items.Count, slots, bins);
-        Span<float> features = delays.Floats(), table = byPlace is null ? default : byPlace.Floats();
-        int heard = pairs.Max(pair => pair.First) - pairs[0].First;
+        FloatRows features = delays.Rows();
         foreach ((int item, (Example example, Mask mask)) in items.Index())
         {
-            // An unmeasured microphone has no place in the table, and reaches the network through φ alone.
             int[] rows = mask.Rows;
-            int?[] places = [0, .. rows[1..].Select((row, index) =>
-                mask.HasPositionAt(index + 1) ? 1 + array?.Nearest(example.Clip.Microphones[row - 1]) : null)];
-            Span<float> all = features.Slice(item * pairs.Length * bins, pairs.Length * bins);
             for (int pair = 0; pair < pairs.Length; pair++)
             {
-                (int i, int j) = pairs[pair];
-                Span<float> feature = all.Slice(pair * bins, bins);
-                if (i < j)
+                (int first, int second) = (rows[pairs[pair].First], rows[pairs[pair].Second]);
+                if (!mask.HasAudioAt(pairs[pair].First) || !mask.HasAudioAt(pairs[pair].Second))
                 {
-                    float shift = example.Lateness is { } lateness ? lateness[rows[i]] - lateness[rows[j]] : 0;
-                    example.Peaks!.AddTo(rows[i], rows[j], shift, lagsPerBin, feature);
+                    continue;
+                }
+
+                if (reverses[pair] < pair)
+                {
+                    features[item, reverses[pair]].CopyTo(features[item, pair]);
+                    features[item, pair].Reverse();
                 }
                 else
                 {
-                    // Pairs are sorted, so (j, i) is done.
-                    all.Slice((((j - pairs[0].First) * heard) + i - pairs[0].First - 1) * bins, bins).CopyTo(feature);
-                    feature.Reverse();
-                }
-
-                if (places[i] is int higher && places[j] is int lower && higher > lower)
-                {
-                    feature.CopyTo(table[(((item * slots) + PairTable.IndexOf(higher, lower)) * bins)..]);
+                    float shift = example.Lateness is { } lateness ? lateness[first] - lateness[second] : 0;
+                    example.Peaks!.AddTo(first, second, shift, lagsPerBin, features[item, pair]);
                 }
             }
         }
 
-        return input with { Delays = delays, DelaysByPlace = byPlace };
+        return delays;
+    }
+
+    /// <summary>The same as a <see cref="PairTable"/> takes them. An unmeasured microphone has no place there.</summary>
+    private static Tensor ByPlace(Tensor delays, IReadOnlyList<(Example Example, Mask Mask)> items, SiteArray array)
+    {
+        (int First, int Second)[] pairs = PairsOf(items);
+        Tensor byPlace = zeros(items.Count, PairTable.PairsAmong(1 + array.Positions.Length), delays.size(2));
+        FloatRows features = delays.Rows(), table = byPlace.Rows();
+        foreach ((int item, (Example example, Mask mask)) in items.Index())
+        {
+            int? PlaceOf(int row, int index) =>
+                row == 0 ? 0 : mask.HasPositionAt(index) ? 1 + array.Nearest(example.Clip.Microphones[row - 1]) : null;
+            int?[] places = [.. mask.Rows.Select(PlaceOf)];
+            for (int pair = 0; pair < pairs.Length; pair++)
+            {
+                if (places[pairs[pair].First] is int higher && places[pairs[pair].Second] is int lower && higher > lower)
+                {
+                    features[item, pair].CopyTo(table[item, PairTable.IndexOf(higher, lower)]);
+                }
+            }
+        }
+
+        return byPlace;
     }
 }

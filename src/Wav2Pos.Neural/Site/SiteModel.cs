@@ -59,7 +59,7 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
         {
             using var scope = NewDisposeScope();
             Wav2PosOutput output = Network.Forward(SiteBatch.Of([.. chunk.Select(item => items[item])], this).To(device).Input);
-            (int complete, int unmeasured, _, _) = items[chunk[0]].Mask.Shape;
+            (int complete, int unmeasured, _, _, _) = items[chunk[0]].Mask.Shape;
             float[][] sources = PerExample(output.Source), microphones = PerExample(output.Microphones);
             float[][]? audio = withAudio ? PerExample(output.Audio) : null;
             foreach ((int place, int item) in chunk.Index())

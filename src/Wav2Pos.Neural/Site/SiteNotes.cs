@@ -24,6 +24,12 @@ internal sealed record SiteNotes
     /// <summary>Whether it has met the emitted signal.</summary>
     public bool? KnowsSourceAudio { get; init; }
 
+    /// <summary>
+    /// Whether a microphone that is left out has its position masked too, as in the paper's setup 1. Wide masking teaches a
+    /// model to expect that position.
+    /// </summary>
+    public bool? HidesVacantPlaces { get; init; }
+
     public static SiteNotes From(ModelFile file)
     {
         try

@@ -1,5 +1,6 @@
 using Wav2Pos.Geometry;
 using Wav2Pos.Models;
+using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Search;
 using static System.FormattableString;
@@ -19,6 +20,7 @@ internal sealed class SiteSetup
     private readonly SiteNotes notes;
     private readonly ArrayMatch? match;
     private readonly Point3[] positions;
+    private readonly bool hidesVacantPlaces;
 
     /// <exception cref="InputException">The model knows another array.</exception>
     public SiteSetup(Rig rig, ModelFile file)
@@ -38,7 +40,9 @@ internal sealed class SiteSetup
         }
 
         // Which vacant places the unmeasured microphones take is unknown, so beside them the rest cannot be named.
-        positions = [.. measured, .. rig.Unmeasured.Length > 0 ? new Point3[rig.Unmeasured.Length] : Vacant];
+        hidesVacantPlaces = notes.HidesVacantPlaces ?? HasThePapersPreset(file);
+        int unnamed = hidesVacantPlaces ? Math.Max(Vacant.Length, rig.Unmeasured.Length) : rig.Unmeasured.Length;
+        positions = [.. measured, .. unnamed > 0 ? new Point3[unnamed] : Vacant];
         Channels = [.. Enumerable.Range(0, rig.ChannelCount).Where(channel => !rig.HasSourceAudio || channel != measured.Length)];
     }
 
@@ -98,12 +102,16 @@ internal sealed class SiteSetup
     {
         bool IsHeard(int row) => row <= Channels.Length && isLive(Channels[row - 1]);
         int[] unmeasured = [.. Enumerable.Range(1 + rig.Positions.Length, rig.Unmeasured.Length)];
-        int[] placed = [.. Enumerable.Range(1, positions.Length).Except(unmeasured)];
+        int[] hidden = hidesVacantPlaces ? [.. Enumerable.Range(1, positions.Length).Skip(Channels.Length)] : [];
+        int[] placed = [.. Enumerable.Range(1, positions.Length).Except(unmeasured).Except(hidden)];
         return new Mask(
             [.. placed.Where(IsHeard)],
             [.. unmeasured.Where(IsHeard)],
             [.. placed.Where(row => !IsHeard(row))],
-            UsesSourceAudio && isLive(rig.Positions.Length));
+            UsesSourceAudio && isLive(rig.Positions.Length))
+        {
+            Hidden = hidden,
+        };
     }
 
     /// <summary>
@@ -119,4 +127,8 @@ internal sealed class SiteSetup
             Strength: 0,
             Odds.FromProbability(Math.Min(0.999, confidence / Odds.OfHit(covariance))));
     }
+
+    /// <summary>For a file whose notes are from before they told of vacant places.</summary>
+    private static bool HasThePapersPreset(ModelFile file) =>
+        file.Kind == SiteNetwork.Kind && file.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder.SourceOutputs == 3;
 }

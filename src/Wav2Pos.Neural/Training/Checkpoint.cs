@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Training;
@@ -28,7 +28,7 @@ internal sealed class Checkpoint(string path, RunSettings settings, nn.Module ne
 
         ModelFile file = ModelFile.Load(path, Kind);
         RunState state = file.ReadArchitecture(TrainingJson.Default.RunState);
-        if (state.Settings != settings)
+        if (!settings.Continue(state.Settings))
         {
             (string then, string now) =
                 state.Settings.Describe().Zip(settings.Describe()).First(pair => pair.First != pair.Second);
@@ -57,6 +57,14 @@ internal sealed class Checkpoint(string path, RunSettings settings, nn.Module ne
 /// <summary>What decides a run's result. A checkpoint resumes only under the same.</summary>
 internal sealed record RunSettings(Schedule Schedule, int Seed, string Task)
 {
+    /// <summary>Version 0.1 clipped the published schedules' gradients, and at times gave their epochs a step more.</summary>
+    public bool Continue(RunSettings earlier)
+    {
+        bool isPublished = Schedule.MaxGradientNorm == 0 && earlier.Schedule.Steps - Schedule.Steps is 0 or 1;
+        Schedule corrected = earlier.Schedule with { MaxGradientNorm = 0, Steps = Schedule.Steps };
+        return this == (isPublished ? earlier with { Schedule = corrected } : earlier);
+    }
+
     public IEnumerable<string> Describe() => new FormattableString[]
     {
         $"seed {Seed}",
@@ -67,6 +75,7 @@ internal sealed record RunSettings(Schedule Schedule, int Seed, string Task)
         $"gradients clipped at {Schedule.MaxGradientNorm}",
         $"second beta {Schedule.Beta2}",
         $"the rate's decay {Schedule.Decay}",
+        $"the optimiser {(Schedule.UsesMuon ? "Muon" : "AdamW")}",
         $"the settings '{Task}'",
     }.Select(FormattableString.Invariant);
 }

@@ -69,6 +69,14 @@ internal sealed class Optimiser(nn.Module module, Schedule schedule) : IDisposab
         }
 
         state.Updates++;
+        if (schedule.UsesMuon && Muon.Suits(state.Parameter))
+        {
+            state.Mean.mul_(Kept(Muon.Momentum)).AddInPlace(gradient);
+            using Scalar down = (-rate).ToScalar();
+            state.Parameter.add_(Muon.Orthogonalised(gradient.add(state.Mean, Kept(Muon.Momentum))), down);
+            return;
+        }
+
         state.Mean.mul_(Kept(Beta1)).add_(gradient, Kept(1 - Beta1));
         state.MeanSquare.mul_(Kept(schedule.Beta2)).addcmul_(gradient, gradient, Kept(1 - schedule.Beta2));
 

@@ -21,6 +21,7 @@ internal enum RateDecay
 /// <param name="MaxGradientNorm">Longer gradients are scaled down to this length. Zero leaves them alone.</param>
 /// <param name="Beta2">The share of AdamW's mean squared gradient that each step keeps.</param>
 /// <param name="Decay">How the rate falls.</param>
+/// <param name="UsesMuon">Whether matrices take the step of <see cref="Muon"/>.</param>
 internal sealed record Schedule(
     int Steps,
     double LearningRate = 5e-4,
@@ -28,7 +29,8 @@ internal sealed record Schedule(
     int WarmUpSteps = 0,
     double MaxGradientNorm = 1,
     double Beta2 = 0.999,
-    RateDecay Decay = RateDecay.Cosine)
+    RateDecay Decay = RateDecay.Cosine,
+    bool UsesMuon = false)
 {
     private const double FinalShare = 0.01;
 

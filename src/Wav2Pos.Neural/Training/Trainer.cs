@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using TorchSharp;
 using Wav2Pos.Files;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
 
@@ -115,7 +116,7 @@ internal sealed class Trainer<TBatch>
 
     private (double Loss, double GradientNorm) Learn(TBatch batch, int step, Optimiser optimiser)
     {
-        manual_seed(SeedOf(step)).Dispose();
+        TorchRuntime.Seed(SeedOf(step));
         Tensor loss = Loss(batch);
         double value = loss.item<float>();
         double gradientNorm = double.IsFinite(value) ? optimiser.Descend(loss, step) : double.NaN;

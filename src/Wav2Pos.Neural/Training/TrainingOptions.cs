@@ -41,7 +41,7 @@ public sealed record TrainingOptions
         }
 
         TorchRuntime.UseThreads(Threads);
-        torch.manual_seed(Seed).Dispose();
+        TorchRuntime.Seed(Seed);
         if (isCuda && !(torch.cuda.is_available() && (uint)index < torch.cuda.device_count()))
         {
             throw new InputException(

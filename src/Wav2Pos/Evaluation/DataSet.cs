@@ -39,7 +39,7 @@ public sealed class DataSet : IReadOnlyList<LabelledTake>
         return found.Count > 0
             ? found
             : throw new InputException($"{folder} holds no scenes. A scene is a folder with audio, mics.csv and truth.csv; "
-                + "a LuViRA take is one with 'Track 1.wav' to 'Track 12.wav' and gt_positions.csv.");
+                + "a LuViRA take is one with 'Track 1.wav' to 'Track 12.wav' and its truth.");
     }
 
     /// <summary>The takes whose names fit any of these patterns, in which * and ? are wildcards.</summary>

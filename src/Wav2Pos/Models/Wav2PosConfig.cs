@@ -16,6 +16,9 @@ internal enum MlpNorm
 
     /// <summary>For batches whose masks differ widely. The many pairs go without.</summary>
     Layer,
+
+    /// <summary>The paper's batch norms, but for that of the many pairs, which costs much and gains little.</summary>
+    BatchButPairs,
 }
 
 /// <summary>The shape of the wav2pos network. The defaults are the paper's.</summary>

@@ -49,7 +49,7 @@ public sealed class ReproductionTests : TorchTest
                 .Select(_ => new Point3(random.Uniform(0, 6), random.Uniform(0, 6), random.Uniform(0, 2)))),
         };
         var reproduction = new Reproduction(folder["out"]) { Scale = ReproductionScale.Tiny, Luvira = folder["luvira"] };
-        foreach ((int seed, string take) in Studio.TakeNames.Index())
+        foreach ((int seed, string take) in LuviraTakes.TakeNames.Index())
         {
             Scene scene = SceneSimulator.Simulate(
                 settings, SoundLibrary.Synthetic(SyntheticSound.Music), seed, TestContext.Current.CancellationToken);

@@ -21,7 +21,7 @@ public sealed class KernelTests : TorchTest
     [Fact]
     public void Inference_gives_the_scores_of_the_training_graph_and_mirrors_a_swapped_pair()
     {
-        OnsetNetwork network = GeneralNetwork.From(Wav2PosModel.Open("general", GeneralArchitecture.Kind)).Onset;
+        OnsetNetwork network = GeneralNetwork.From(ModelFiles.Open("general", GeneralArchitecture.Kind)).Onset;
         var layout = new DelayLayout([new(0, 1, -MaxLag, MaxLag), new(2, 1, -MaxLag, MaxLag), new(1, 2, -MaxLag, MaxLag)]);
         FrameSpectra frame = Scenes.Make(Scenes.Easy with { T60Seconds = 0.4 }).Analysed(channels: 3, index: 11);
         var scores = new DelayScores(layout);
@@ -76,7 +76,7 @@ public sealed class KernelTests : TorchTest
     {
         Scene scene = Scenes.Make(Scenes.Easy with { T60Seconds = 0.3, MicrophoneCount = microphones, Seconds = 1 });
         var rig = new Rig(scene.Microphones, new() { Bounds = scene.Room }, knowsSignal);
-        GeneralNetwork trained = GeneralNetwork.From(Wav2PosModel.Open("general", GeneralArchitecture.Kind));
+        GeneralNetwork trained = GeneralNetwork.From(ModelFiles.Open("general", GeneralArchitecture.Kind));
         var network = new GeneralNetwork(trained.Architecture with { AudioTokens = audioTokens });
         network.load_state_dict(trained.state_dict());
         FrameSpectra frame = scene.Analysed(rig.ChannelCount, index: 8);

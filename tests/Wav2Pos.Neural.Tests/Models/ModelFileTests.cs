@@ -1,8 +1,8 @@
 using System.Text;
 using Wav2Pos.Geometry;
 using Wav2Pos.Models;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Tests.Models;

@@ -37,7 +37,7 @@ public sealed class ExampleTests
 
         Assert.Equal((3, 3), (masks.Max(mask => mask.Unmeasured.Length), masks.Max(mask => mask.Unheard.Length)));
         Assert.All(masks, mask => Assert.Equal((12, false), (mask.Rows.Length, mask.SourceAudio)));
-        Assert.Equal((11, 0, 0, false), Masking.Fixed.Draw(new Clip([[0]], new Point3[11]), 1, random)[0].Shape);
+        Assert.Equal((11, 0, 0, 0, false), Masking.Fixed.Draw(new Clip([[0]], new Point3[11]), 1, random)[0].Shape);
     }
 
     [Fact]
@@ -48,7 +48,8 @@ public sealed class ExampleTests
         Example[] examples =
             [.. Enumerable.Range(0, 3).SelectMany(seed => Examples.Of(SmallSite.Scene(seed))).Select(finder.Attach)];
 
-        foreach (Example moved in new ExampleSource(examples, new Jitter(MoveMetres: 1)).Draw(8, new Random(1)))
+        var source = new ExampleSource(examples, new Jitter(MoveMetres: 1));
+        foreach (Example moved in source.Draw(8, new Random(1)))
         {
             Assert.DoesNotContain(examples, example => example.Source == moved.Source);
             foreach ((int first, int second) in new[] { (1, 2), (5, 3), (4, 0) })
@@ -65,13 +66,32 @@ public sealed class ExampleTests
     [Fact]
     public void Noise_has_its_stated_level_and_spares_the_target()
     {
-        Example example = Examples.Of(SmallSite.Scene(1))[0] with { Noise = (10, 7) };
+        Example example = Examples.Of(SmallSite.Scene(1))[0] with { Noise = new(10, Slope: 0, Seed: 7) };
         float[] noisy = new float[2048], clean = new float[2048];
 
         example.Cut(2, noisy, clean);
 
         Assert.Equal(1, Levels.Power(noisy), tolerance: 1e-3);
         Assert.Equal(10, 20 * Math.Log10(TensorPrimitives.Norm(clean) / TensorPrimitives.Distance(noisy, clean)), tolerance: 0.7);
+    }
+
+    [Fact]
+    public void The_papers_noise_has_a_colour_of_its_own_in_each_row()
+    {
+        var noise = new AddedNoise(SnrDb: 0, PaperProtocol.Published.Jitter.NoiseSlope, Seed: 1);
+
+        // Neighbouring samples correlate by about -0.5 in violet noise, and by nearly 1 in brown.
+        float[] correlations = [.. Enumerable.Range(1, 40).Select(row =>
+        {
+            float[] samples = [.. Enumerable.Repeat(1f, 2048)];
+            noise.AddTo(samples, row);
+            TensorPrimitives.Subtract(samples, 1, samples);
+            Assert.Equal(1, Levels.Power(samples), tolerance: 1e-3);
+            return TensorPrimitives.CosineSimilarity(samples.AsSpan(1), samples.AsSpan(..^1));
+        })];
+
+        Assert.InRange(correlations.Min(), -0.6, -0.3);
+        Assert.InRange(correlations.Max(), 0.9, 1);
     }
 
     [Fact]

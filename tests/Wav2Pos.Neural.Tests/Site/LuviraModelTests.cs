@@ -3,6 +3,7 @@ using Wav2Pos.Audio;
 using Wav2Pos.Calibration;
 using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
 using Wav2Pos.Simulation;
 
@@ -15,7 +16,7 @@ public sealed class LuviraModelTests : TorchTest
         new SceneSettings
         {
             Seconds = 1.5,
-            Microphones = new MicrophoneArray(SiteNotes.From(Wav2PosModel.Open("luvira", SiteNetwork.Kind)).ToArray()!.Positions),
+            Microphones = new MicrophoneArray(SiteNotes.From(ModelFiles.Open("luvira", SiteNetwork.Kind)).ToArray()!.Positions),
             T60Seconds = 0.3,
             SnrDb = 20,
             KeepCleanAudio = true,

@@ -37,6 +37,16 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     }
 
     [Fact]
+    public void The_papers_layers_learn_a_site_on_a_CPU()
+    {
+        var training = Brief with { Preset = SitePreset.PaperCpu, Data = SmallSite.Data(20), Steps = 80, BatchSize = 32 };
+
+        training.Run(folder["model"], SmallSite.OneThread, Token);
+
+        Assert.InRange(MeanError(Wav2PosModel.Load(folder["model"])), 0, 0.4);
+    }
+
+    [Fact]
     public void The_papers_preset_overfits_a_small_batch_and_leaves_ngcc_phat_alone()
     {
         Example[] examples = [.. Enumerable.Range(0, 4).Select(seed => Examples.Of(SmallSite.Scene(seed))[0])];
@@ -113,14 +123,44 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
         Assert.Null(model.Notes.Microphones);
     }
 
-    [Fact]
-    public void Ngcc_phat_learns_delays_that_the_search_can_use()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Ngcc_phat_learns_delays_that_the_search_can_use(bool compact)
     {
-        new NgccTraining(SmallSite.Data(6)) { Channels = 4, Steps = 60, BatchSize = 8, LearningRate = 0.02 }
-            .Run(folder["ngcc"], SmallSite.OneThread, Token);
+        NgccTraining training = compact ? NgccTraining.Compact(SmallSite.Data(6)) : new(SmallSite.Data(6));
+        double HeldOutLoss(double rate)
+        {
+            double loss = double.NaN;
+            (training with { Channels = 4, Steps = 40, BatchSize = 6, LearningRate = rate })
+                .Run(folder["ngcc"], SmallSite.OneThread with { Logged = (_, row) => loss = row["validation_loss"] }, Token);
+            return loss;
+        }
 
+        // Even untrained weights pass the peak on, so the search alone would prove nothing.
+        double untrained = HeldOutLoss(rate: 1e-12);
+        Assert.InRange(HeldOutLoss(rate: 0.02), 0, untrained / 2);
         Assert.InRange(MeanError(LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(folder["ngcc"]))), 0, 0.1);
     }
+
+    [Theory]
+    [InlineData(Masking.Random, 0, 1)]
+    [InlineData(Masking.Wide, 1, 0)]
+    public void Setup_1_hides_the_place_of_a_missing_microphone_as_the_paper_does(Masking masking, int placed, int hidden)
+    {
+        (Brief with { Masking = masking }).Run(folder["model"], SmallSite.OneThread, Token);
+        var five = new Rig(new MicrophoneArray(SmallSite.Positions[..5]), new LocatorOptions());
+
+        Mask mask = new SiteSetup(five, ModelFile.Load(folder["model"], SiteNetwork.Kind)).MaskOf(_ => true);
+
+        Assert.Equal((5, 0, placed, hidden, false), mask.Shape);
+        Assert.Equal((false, placed == 1), (mask.HasAudioAt(6), mask.HasPositionAt(6)));
+    }
+
+    [Fact]
+    public void Checkpoints_of_the_first_release_still_know_their_networks() => Assert.EndsWith(
+        "TableWidth = 0 }, Ngcc = NgccPhatConfig { Channels = 128, SincTaps = 1023, Dropout = 0.5 }, Onset = , LagsPerBin =  }",
+        new SiteConfig(new Wav2PosConfig(), new NgccPhatConfig()).ToString());
 
     [Fact]
     public void The_authors_files_work_once_imported()

@@ -30,6 +30,20 @@ public sealed class OptimiserTests : TorchTest
         AssertClose(theirs.weight, ours.weight, 1e-6);
     }
 
+    [Theory]
+    [InlineData(16, 40)]
+    [InlineData(40, 16)]
+    public void Muon_keeps_a_matrixs_directions_and_evens_out_their_sizes(int rows, int columns)
+    {
+        using var scope = NewDisposeScope();
+        (Tensor left, _, Tensor right) = linalg.svd(randn(rows, columns), fullMatrices: false);
+
+        Tensor step = Muon.Orthogonalised((left * logspace(0, -1.3, 16)).mm(right));
+
+        Tensor sizes = left.t().mm(step).mm(right.t()) / (0.2 * Math.Sqrt(40));
+        AssertClose(eye(16), sizes, tolerance: 0.35);
+    }
+
     [Fact]
     public void Garbage_collections_change_nothing_in_a_training()
     {

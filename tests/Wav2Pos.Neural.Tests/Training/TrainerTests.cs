@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using TorchSharp;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
 using static TorchSharp.torch;
 
@@ -67,6 +67,18 @@ public sealed class TrainerTests : TorchTest
 
         // Not the validation's error: the bias before the norm has only rounding for a gradient, and wanders with the processor.
         Assert.Equal(LineFit(folder.Path, Short).Run(null, Token)["loss"], resumed["loss"], 1e-3);
+    }
+
+    [Fact]
+    public void A_run_that_was_clipped_goes_on_without()
+    {
+        using var folder = new TempFolder();
+        File.Copy(Fixture.Path("checkpoint-v1.safetensors"), folder["checkpoint"]);
+        List<int> steps = [];
+
+        LineFit(folder.Path, Short with { MaxGradientNorm = 0 }, steps.Add).Run(null, Token);
+
+        Assert.Equal(17, steps[0]);
     }
 
     [Fact]

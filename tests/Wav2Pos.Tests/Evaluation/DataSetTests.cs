@@ -53,6 +53,39 @@ public sealed class DataSetTests : IDisposable
         Assert.InRange(Run(take, Untracked with { Setup = Setup.SourceAudio }).MedianMetres, 0, 0.05);
     }
 
+    [Theory]
+    [InlineData("pulse", 1.3, null)]
+    [InlineData("step from an offset", 1.3, null)]
+    [InlineData("tone", 1.3, null)]
+    [InlineData("pulse train", 1.3, null)]
+    [InlineData("two pulses", 1.3, "2 signals")]
+    [InlineData("noise", 0, "no clear start signal")]
+    [InlineData("silence", 0, "no clear start signal")]
+    public void Published_truth_counts_from_the_start_signal_or_says_why_not(string signal, double start, string? warning)
+    {
+        string take = folder["audio/Grid101"];
+        LuviraTake.Write(take, Scene, raw: true);
+        Directory.CreateDirectory(folder["ground_truth/raw/3D"]);
+        File.Move(Path.Combine(take, "capture.tsv"), folder["ground_truth/raw/3D/Grid0101.tsv"]);
+        var random = new Random(1);
+        LuviraTake.WriteSync(take, seconds => (signal == "silence" ? 0 : 0.002 * random.Normal()) + (signal, seconds - 1.3) switch
+        {
+            ("pulse" or "two pulses", >= 0 and < 0.002) or ("two pulses", >= 1 and < 1.002) => -0.4,
+            ("step from an offset", var after) => after < 0 ? 0.3 : -0.3,
+            ("tone", >= 0 and var after) => 0.2 * Math.Sin(Math.Tau * 1000 * after),
+            ("pulse train", >= 0 and var after) => after % 0.01 < 0.001 ? 0.5 : 0,
+            _ => 0,
+        });
+        List<string> warnings = [];
+
+        TruthPoint first = Assert.Single(DataSet.Open(folder.Path, warnings.Add)).Truth[0];
+
+        Assert.Equal(start, first.TimeSeconds, 0.001);
+        Assert.InRange(first.Position.DistanceTo(Scene.PositionAt(1, LuviraTake.LeadSeconds)), 0, 1e-3);
+        Assert.Equal(warning is null ? 0 : 1, warnings.Count);
+        Assert.All(warnings, text => Assert.Contains(warning!, text));
+    }
+
     [Fact]
     public void Subsets_score_every_instant_once_and_withhold_only_what_the_setup_says()
     {

@@ -3,7 +3,7 @@ using Wav2Pos.Delays;
 using Wav2Pos.Files;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
-using Wav2Pos.Neural.Models;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
 using Wav2Pos.Simulation;
 
@@ -51,8 +51,8 @@ public sealed record GeneralTraining(string SoundsFolder)
 
         OutputGuard.Check([modelPath], [SoundsFolder, OnsetFrom, StartFrom]);
         var rooms = new RandomRooms(RandomRooms.Balanced(SoundsFolder));
-        ModelFile? donor = OnsetFrom is null ? null : Wav2PosModel.Open(OnsetFrom, GeneralArchitecture.Kind);
-        ModelFile? start = StartFrom is null ? null : Wav2PosModel.Open(StartFrom, GeneralArchitecture.Kind);
+        ModelFile? donor = OnsetFrom is null ? null : ModelFiles.Open(OnsetFrom, GeneralArchitecture.Kind);
+        ModelFile? start = StartFrom is null ? null : ModelFiles.Open(StartFrom, GeneralArchitecture.Kind);
         options ??= new TrainingOptions();
         torch.Device device = options.Start();
         using GeneralNetwork? taken = donor is null ? null : GeneralNetwork.From(donor);

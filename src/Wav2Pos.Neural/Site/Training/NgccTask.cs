@@ -1,6 +1,5 @@
 using TorchSharp;
 using Wav2Pos.Frames;
-using Wav2Pos.Geometry;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
@@ -44,7 +43,8 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
         Jitter jitter = recipe.IsCompact ? new Jitter(ShiftSeconds: 0.02) : PaperProtocol.Published.Jitter;
         var source = new ExampleSource(examples, jitter);
         var check = new ExampleSource(heldOut.Count > 0 ? heldOut : examples, new Jitter());
-        Tensor Logits(Batch batch) => network.Forward(batch.Audio.to(stage.Device), batch.Pairs, maxDelay).flatten(0, 1);
+        Tensor Logits(Batch batch) =>
+            network.Forward(batch.Audio.to(stage.Device), batch.Pairs, maxDelay).flatten(0, 1).Plus(LogPrior().to(stage.Device));
         stage.Train(
             network,
             recipe.Schedule,
@@ -67,6 +67,25 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
         return [("loss", CrossEntropy(logits, targets).item<float>()), ("hit_rate", hits.to(float32).mean().item<float>())];
     }
 
+    /// <summary>In samples after it was emitted.</summary>
+    private static double ArrivalOf(Example example, int microphone) =>
+        example.Source.DistanceTo(example.Clip.Microphones[microphone]) * SamplesPerMetre;
+
+    /// <summary>
+    /// Real delays crowd around zero, and a network that is rewarded for knowing that makes a peak there, which pulls every
+    /// position to the array's centre. So each row is cut to arrive at a random time up to τ, and the odds that this gives
+    /// each delay are added to the logits in training: see <see cref="LogPrior"/>.
+    /// </summary>
+    private Example WithRandomDelays(Example example, Random random)
+    {
+        float Lateness(int microphone) => (float)Math.Round(random.Uniform(1, maxDelay - 1) - ArrivalOf(example, microphone));
+        return example with { Lateness = [0, .. Enumerable.Range(0, example.Clip.Microphones.Length).Select(Lateness)] };
+    }
+
+    /// <summary>[2τ + 1]. The difference of two even draws has a triangular distribution.</summary>
+    private Tensor LogPrior() => tensor(Enumerable.Range(-maxDelay, (2 * maxDelay) + 1)
+        .Select(lag => recipe.IsCompact ? MathF.Log(maxDelay + 1 - Math.Abs(lag)) : 0).ToArray());
+
     private Batch MakeBatch(ExampleSource source, Random random)
     {
         Example[] drawn = source.Draw(recipe.BatchSize, random);
@@ -75,15 +94,16 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
         (int First, int Second)[] pairs = [.. RowPairs.Among(microphones[..rows]).Where(pair => pair.First < pair.Second)];
         int frames = Math.Max(1, recipe.BatchSize / pairs.Length);
         Tensor audio = empty(frames, rows, Frame.Length), targets = empty(frames, pairs.Length, (2 * maxDelay) + 1);
-        foreach ((int frame, Example example) in drawn.Take(frames).Index())
+        for (int frame = 0; frame < frames; frame++)
         {
+            Example example = recipe.IsCompact ? WithRandomDelays(drawn[frame], random) : drawn[frame];
             random.Shuffle(microphones);
             for (int row = 0; row < rows; row++)
             {
                 example.Cut(1 + microphones[row], audio.Rows()[frame, row]);
             }
 
-            double Arrival(int row) => example.Source.DistanceTo(example.Clip.Microphones[microphones[row]]) * SamplesPerMetre;
+            double Arrival(int row) => ArrivalOf(example, microphones[row]) + (example.Lateness?[1 + microphones[row]] ?? 0);
             foreach ((int pair, (int first, int second)) in pairs.Index())
             {
                 Label(Arrival(first) - Arrival(second), targets.Rows()[frame, pair]);

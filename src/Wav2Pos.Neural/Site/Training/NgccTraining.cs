@@ -30,14 +30,15 @@ public sealed record NgccTraining(TrainingData Data)
         ? new(Channels, Dropout: 0, TaperShare: NgccTask.TaperShare)
         : new(Channels, Dropout: Math.Min(0.5, Channels / 256.0)); // A narrow network cannot spare half its channels.
 
-    internal Schedule Schedule => new(Steps, LearningRate, WeightDecay: 0, WarmUpSteps: Steps / 50);
+    internal Schedule Schedule =>
+        new(Steps, LearningRate, WeightDecay: 0, WarmUpSteps: Steps / 50, MaxGradientNorm: IsCompact ? 1 : 0);
 
     /// <summary>
     /// A narrow network that beats GCC-PHAT after minutes on a CPU. It hears tapered frames, starts as GCC-PHAT, and learns
     /// from soft targets.
     /// </summary>
     public static NgccTraining Compact(TrainingData data) =>
-        new(data) { IsCompact = true, Channels = 16, Steps = 2000, BatchSize = 24, LearningRate = 5e-3 };
+        new(data) { IsCompact = true, Channels = 16, Steps = 3000, BatchSize = 24, LearningRate = 5e-3 };
 
     /// <inheritdoc cref="SiteTraining.Run"/>
     public void Run(string modelPath, TrainingOptions? options = null, CancellationToken cancellation = default)

@@ -3,9 +3,10 @@ using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Geometry;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Delays;
-using Wav2Pos.Neural.Models;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
+using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Site.Training;
 
@@ -13,8 +14,7 @@ namespace Wav2Pos.Neural.Site.Training;
 /// <param name="Autoencoder">Its delay feature length is fitted to the array.</param>
 /// <param name="LagsPerBin">See <see cref="SiteConfig"/>. Only softened features are cached.</param>
 /// <param name="BatchSize">Examples per step.</param>
-/// <param name="LearningRate">At its peak.</param>
-/// <param name="WeightDecay">AdamW's.</param>
+/// <param name="Optimiser">Its steps and warm-up follow from the length of the training.</param>
 /// <param name="Masking">What is hidden.</param>
 /// <param name="Jitter">How the examples vary.</param>
 /// <param name="AsInThePaper">
@@ -24,19 +24,23 @@ internal sealed record SiteRecipe(
     Wav2PosConfig Autoencoder,
     int? LagsPerBin,
     int BatchSize,
-    double LearningRate,
-    double WeightDecay,
+    Schedule Optimiser,
     Masking Masking,
     Jitter Jitter,
     bool AsInThePaper)
 {
+    /// <summary>How many shapes of mask a batch holds.</summary>
+    public int MaskShapes { get; init; } = 1;
+
+    /// <summary>The weights of these squared errors beside the source's distance, unless it is as in the paper.</summary>
+    public (double Microphones, double Audio) LossWeights { get; init; } = (0.02, 0.1);
+
     public static SiteRecipe Paper { get; } = new(
-        new Wav2PosConfig(),
+        PaperProtocol.Published.Autoencoder,
         LagsPerBin: null,
-        BatchSize: 256,
-        LearningRate: 5e-4,
-        WeightDecay: 0.1,
-        Masking.Random,
+        PaperProtocol.Published.BatchSize,
+        PaperProtocol.Published.Optimiser,
+        PaperProtocol.Published.Masking,
         PaperProtocol.Published.Jitter,
         AsInThePaper: true);
 
@@ -63,8 +67,7 @@ internal sealed record SiteRecipe(
             MicrophoneHidden: 32),
         LagsPerBin: 12,
         BatchSize: 64,
-        LearningRate: 3e-3,
-        WeightDecay: 0.02,
+        new Schedule(Steps: 1, LearningRate: 3e-3, WeightDecay: 0.02, Beta2: 0.99),
         Masking.Wide,
         new Jitter(MoveMetres: 1),
         AsInThePaper: false);
@@ -87,8 +90,40 @@ internal sealed record SiteRecipe(
         BatchSize = 128,
     };
 
-    public Schedule ScheduleFor(int steps) =>
-        new(steps, LearningRate, WeightDecay, WarmUpSteps: steps / 25, Beta2: AsInThePaper ? 0.999 : 0.99);
+    /// <summary>
+    /// The paper's layers and masking on NGCC-PHAT, for a CPU. Such scores are faint, so it takes a wide φ to gather them. The
+    /// batch norms take away the large part of q that is the same for every frame, and need batches of mixed masks.
+    /// </summary>
+    public static SiteRecipe PaperCpu { get; } = Compact with
+    {
+        Autoencoder = Compact.Autoencoder with
+        {
+            AudioLength = 128,
+            MlpRatio = 4,
+            PairHidden = 768,
+            DelayWidth = 384,
+            HeadHidden = 384,
+            MicrophoneHidden = 64,
+            Norm = MlpNorm.BatchButPairs,
+        },
+        BatchSize = 256,
+        Optimiser = Compact.Optimiser with { LearningRate = 6e-3, WeightDecay = 0.05, UsesMuon = true },
+        Masking = PaperProtocol.Published.Masking,
+        MaskShapes = 16,
+        Jitter = Compact.Jitter with { SnrDb = new Interval(-12, 30) },
+        LossWeights = (0.05, 0.3),
+    };
+
+    /// <summary>The recipe that made a network of this shape.</summary>
+    public static SiteRecipe Of(Wav2PosConfig autoencoder) => autoencoder switch
+    {
+        { SourceOutputs: 3 } => Paper,
+        { Norm: MlpNorm.BatchButPairs } => PaperCpu,
+        { TablePlaces: > 0 } => CompactWithTable,
+        _ => Compact,
+    };
+
+    public Schedule ScheduleFor(int steps) => Optimiser with { Steps = steps, WarmUpSteps = steps / 25 };
 
     /// <summary>An untrained model, with its own copy of the delay model's network. Seed libtorch first.</summary>
     /// <param name="delays">The source of the delay features.</param>
@@ -111,6 +146,11 @@ internal sealed record SiteRecipe(
             TablePlaces = Autoencoder.TableWidth > 0 ? 1 + array!.Positions.Length : 0,
         };
         var network = new SiteNetwork(new SiteConfig(fitted, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
+        if (fitted.Norm == MlpNorm.BatchButPairs)
+        {
+            network.Autoencoder.MuteAudioMessage();
+        }
+
         network.Ngcc?.load_state_dict(ngcc!.state_dict());
         onset?.Weights.ToFile().CopyTo(network.Onset!);
         return new SiteModel(network, Spread([.. examples.Select(example => example.Source)]), new SiteNotes().With(array));

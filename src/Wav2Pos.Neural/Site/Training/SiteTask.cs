@@ -38,14 +38,21 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         {
             HitRate = Measure(heldOut).TryGetValue("hit_rate", out double rate) ? Math.Round(rate, 3) : null,
             KnowsMasks = masks,
+            HidesVacantPlaces = recipe.Masking != Masking.Wide,
             KnowsSourceAudio = masks && examples.Any(example => example.Clip.HasSourceAudio),
         };
         model.Network.cpu();
         return model with { Notes = notes };
     }
 
-    public SiteBatch MakeBatch(Example[] examples, Random random) =>
-        SiteBatch.Of([.. examples.Zip(recipe.Masking.Draw(examples[0].Clip, examples.Length, random))], model);
+    public SiteBatch MakeBatch(Example[] examples, Random random)
+    {
+        // Wide masks leave microphones out, so their shapes differ in their rows and cannot share a batch.
+        int shapes = recipe.Masking == Masking.Wide ? 1 : recipe.MaskShapes;
+        IEnumerable<Example[]> parts = examples.Chunk((examples.Length + shapes - 1) / shapes);
+        IEnumerable<Mask> masks = parts.SelectMany(part => recipe.Masking.Draw(part[0].Clip, part.Length, random));
+        return SiteBatch.Of([.. examples.Zip(masks)], model);
+    }
 
     public Tensor Loss(SiteBatch batch)
     {
@@ -55,9 +62,10 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         Tensor errors = (output.Source.narrow(1, 0, 3) - batch.Input.Positions.select(1, 0))
             * tensor([(float)scale.X, (float)scale.Y, (float)scale.Z], device: output.Source.device); // [B, 3], in metres
         Tensor squared = errors.Squared().sum(1);
+        Tensor distance = squared.Plus(SoftMetres * SoftMetres).sqrt().mean();
         Tensor loss = recipe.AsInThePaper
             ? squares.Total()
-            : squared.Plus(SoftMetres * SoftMetres).sqrt().mean().Plus(squares.Total(source: 0, microphones: 0.02, audio: 0.1));
+            : distance.Plus(squares.Total(source: 0, recipe.LossWeights.Microphones, recipe.LossWeights.Audio));
         Tensor hits = squared.lt(Kept(Odds.HitMetres * Odds.HitMetres)).to_type(ScalarType.Float32);
         return output.Source.size(1) == 3
             ? loss

@@ -2,7 +2,9 @@ using Wav2Pos.Delays;
 using Wav2Pos.Delays.Onsets;
 using Wav2Pos.Files;
 using Wav2Pos.Models;
+using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Networks;
+using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Training;
 
 namespace Wav2Pos.Neural.Site.Training;
@@ -15,13 +17,16 @@ public enum SitePreset
 
     /// <summary>The paper's network, data augmentation, loss and schedule. It needs a GPU.</summary>
     Paper,
+
+    /// <summary>The paper's layers and masking on an NGCC-PHAT, at a size that a CPU trains in an hour or less.</summary>
+    PaperCpu,
 }
 
 /// <summary>Fits the paper's network to one array or room. Settings that are null take the preset's value.</summary>
 /// <param name="Data">What it learns from.</param>
 public sealed record SiteTraining(TrainingData Data)
 {
-    private const int PaperEpochs = 500, CompactSteps = 20_000, MostPerBatch = 4096, MostInTable = 16;
+    private const int CompactSteps = 20_000, MostPerBatch = 4096, MostInTable = 16;
 
     /// <summary>If null, compact, or that of <see cref="From"/>.</summary>
     public SitePreset? Preset { get; init; }
@@ -70,8 +75,8 @@ public sealed record SiteTraining(TrainingData Data)
     {
         OutputGuard.Check(
             [modelPath], [From, Delays, Data.Takes?.Name, Data.Sounds.ToString(), Data.Simulation.Microphones?.Origin]);
-        ModelFile? earlier = From is null ? null : Wav2PosModel.Open(From, SiteNetwork.Kind);
-        DelayModel delays = Wav2PosModel.LoadDelays(Delays ?? "onset");
+        ModelFile? earlier = From is null ? null : ModelFiles.Open(From, SiteNetwork.Kind);
+        DelayModel delays = DelayModels.Load(Delays ?? "onset");
         Check();
         options ??= new TrainingOptions();
         var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
@@ -87,7 +92,7 @@ public sealed record SiteTraining(TrainingData Data)
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
         Example[] all = model.Prepare([.. examples, .. heldOut], parallel, options.ProgressOf("Delay features"));
         int steps = Steps
-            ?? (recipe.AsInThePaper ? (int)Math.Ceiling((double)PaperEpochs * examples.Length / recipe.BatchSize) : CompactSteps);
+            ?? (recipe.AsInThePaper ? PaperProtocol.Published.StepsFor(examples.Length, recipe.BatchSize) : CompactSteps);
         SiteModel trained = new SiteTask(model, recipe)
             .Train(all[..examples.Length], all[examples.Length..], steps, stage, Data.Describe());
         (trained.ToFile() with { Command = options.Command }).Save(modelPath);
@@ -131,7 +136,7 @@ public sealed record SiteTraining(TrainingData Data)
             { Data: { Takes: null, Simulation: { Microphones: null, Room: null } } } =>
                 "A site model learns one site. Give its --mics, recordings of it with --data, or a --room with a --layout.",
             { DelayFeatures: false, Delays: not null } => "--delays has no use without delay features. Leave out one of them.",
-            { Preset: SitePreset.Paper, Delays: null, DelayFeatures: true } =>
+            { Preset: SitePreset.Paper or SitePreset.PaperCpu, Delays: null, DelayFeatures: true } =>
                 "The paper's preset takes a trained NGCC-PHAT. Give --delays a file from 'train ngcc' or 'import', or gcc-phat.",
             _ => null,
         };
@@ -146,12 +151,14 @@ public sealed record SiteTraining(TrainingData Data)
 
     private SiteRecipe ChooseRecipe(Wav2PosConfig? earlier, DelayModel delays, SiteArray? array)
     {
-        bool hasTable = earlier is null
-            ? PairTable && DelayFeatures && array?.Positions.Length <= MostInTable
-            : earlier.TablePlaces > 0;
-        SiteRecipe usual = Preset == SitePreset.Paper || earlier?.SourceOutputs == 3 ? SiteRecipe.Paper
-            : hasTable ? SiteRecipe.CompactWithTable
-            : SiteRecipe.Compact;
+        SiteRecipe usual = Preset switch
+        {
+            _ when earlier is not null => SiteRecipe.Of(earlier),
+            SitePreset.Paper => SiteRecipe.Paper,
+            SitePreset.PaperCpu => SiteRecipe.PaperCpu,
+            _ when PairTable && DelayFeatures && array?.Positions.Length <= MostInTable => SiteRecipe.CompactWithTable,
+            _ => SiteRecipe.Compact,
+        };
         return usual with
         {
             Autoencoder = usual.Autoencoder with
@@ -164,7 +171,7 @@ public sealed record SiteTraining(TrainingData Data)
             LagsPerBin = usual.LagsPerBin ?? (delays is OnsetModel ? 1 : null),
             Masking = Masking ?? usual.Masking,
             BatchSize = BatchSize ?? usual.BatchSize,
-            LearningRate = LearningRate ?? usual.LearningRate,
+            Optimiser = usual.Optimiser with { LearningRate = LearningRate ?? usual.Optimiser.LearningRate },
         };
     }
 }

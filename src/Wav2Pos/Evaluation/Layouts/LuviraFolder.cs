@@ -31,7 +31,8 @@ internal static partial class LuviraFolder
 
         if (FindTruth(folder) is not { } truthPath)
         {
-            warn?.Invoke($"{folder} is left out, as it has neither gt_positions.csv nor one motion-capture export (.tsv).");
+            warn?.Invoke($"{folder} is left out, as it has no gt_positions.csv, and no motion-capture export (.tsv) "
+                + "in it, beside it or under ground_truth/raw/3D.");
             return null;
         }
 
@@ -52,15 +53,37 @@ internal static partial class LuviraFolder
             ? () => Recording.Open(emitted, new() { Warn = warn })
             : null;
         (double Seconds, Point3 Position)[] path = [.. capture.Loudspeaker()];
-        return new LabelledTake(name, microphones, () => WithActivity(path, new Activity(source ?? audio)), audio, source);
+        return new LabelledTake(name, microphones, Truth, audio, source);
+
+        TruthPoint[] Truth()
+        {
+            double lead = capture.IsRaw ? StartSignal.SecondsIn(folder, capture.Seconds, warn) : 0;
+            var activity = new Activity(source ?? audio);
+            return [.. path.Select(at => new TruthPoint(lead + at.Seconds, 1, at.Position, activity.At(lead + at.Seconds)))];
+        }
     }
 
-    private static TruthPoint[] WithActivity((double Seconds, Point3 Position)[] path, Activity activity) =>
-        [.. path.Select(at => new TruthPoint(at.Seconds, 1, at.Position, activity.At(at.Seconds)))];
+    private static string? FindTruth(string folder)
+    {
+        string whole = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
+        return new[] { Path.Combine(folder, "gt_positions.csv"), $"{whole}.tsv" }.FirstOrDefault(File.Exists)
+            ?? (Directory.GetFiles(folder, "*.tsv") is [string only] ? only : PublishedTruth(new DirectoryInfo(whole)));
+    }
 
-    private static string? FindTruth(string folder) =>
-        new[] { Path.Combine(folder, "gt_positions.csv"), $"{Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))}.tsv" }
-            .FirstOrDefault(File.Exists) ?? (Directory.GetFiles(folder, "*.tsv") is [string only] ? only : null);
+    /// <summary>As published, the truth lies apart from the audio, and calls the take Grid101 Grid0101.</summary>
+    private static string? PublishedTruth(DirectoryInfo take)
+    {
+        static string Plain(string name) => LeadingZeros().Replace(name, "").ToUpperInvariant();
+        DirectoryInfo?[] ancestors = [take.Parent, take.Parent?.Parent, take.Parent?.Parent?.Parent];
+        return ancestors.OfType<DirectoryInfo>()
+            .Select(root => Path.Combine(root.FullName, "ground_truth", "raw", "3D"))
+            .Where(Directory.Exists)
+            .SelectMany(exports => Directory.GetFiles(exports, "*.tsv").Order(StringComparer.Ordinal))
+            .FirstOrDefault(export => Plain(Path.GetFileNameWithoutExtension(export)) == Plain(take.Name));
+    }
+
+    [GeneratedRegex("(?<![0-9])0+(?=[0-9])")]
+    private static partial Regex LeadingZeros();
 
     [GeneratedRegex("^track[ _]?([0-9]{1,2})$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex TrackName();

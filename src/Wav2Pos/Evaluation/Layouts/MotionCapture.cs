@@ -11,10 +11,15 @@ internal sealed class MotionCapture
     private readonly string path;
     private readonly string[] columns;
     private readonly double[][] rows;
-    private readonly bool isRaw;
 
     private MotionCapture(string path, string[] columns, double[][] rows) =>
-        (this.path, this.columns, this.rows, isRaw) = (path, columns, rows, columns.Contains("speaker1x"));
+        (this.path, this.columns, this.rows, IsRaw) = (path, columns, rows, columns.Contains("speaker1x"));
+
+    /// <summary>Raw truth counts its time from the start signal, and converted truth from the start of the audio.</summary>
+    public bool IsRaw { get; }
+
+    /// <summary>The time of the last row.</summary>
+    public double Seconds => rows[^1][Array.IndexOf(columns, "time")];
 
     public static MotionCapture Read(string path)
     {
@@ -47,7 +52,7 @@ internal sealed class MotionCapture
     }
 
     /// <summary>A microphone stands still, so its place is the median over time. Null if it was never seen.</summary>
-    public Point3? Microphone(int number) => isRaw
+    public Point3? Microphone(int number) => IsRaw
         ? (Median($"mic{number:00}r") + Median($"mic{number:00}l")) / 2
         : Median($"mic{number}");
 
@@ -56,12 +61,12 @@ internal sealed class MotionCapture
     {
         int time = Array.IndexOf(columns, "time");
         Point3[][] markers =
-            [.. (isRaw ? ["speaker1", "speaker2", "speaker3", "speaker4"] : (string[])["speaker"]).Select(Positions)];
+            [.. (IsRaw ? ["speaker1", "speaker2", "speaker3", "speaker4"] : (string[])["speaker"]).Select(Positions)];
         (double Seconds, Point3[] Markers)[] seen =
             [.. rows.Select((row, index) => (row[time], markers.Select(marker => marker[index]).ToArray()))
             .Where(at => double.IsFinite(at.Item1) && at.Item2.All(marker => marker.IsFinite))];
         return seen.Length > 0
-            ? seen.Select(at => (at.Seconds, isRaw ? FromMarkers(at.Markers) : at.Markers[0]))
+            ? seen.Select(at => (at.Seconds, IsRaw ? FromMarkers(at.Markers) : at.Markers[0]))
             : throw new InputException($"{path} never has the loudspeaker's whole position. Check that it is the take's truth.");
     }
 
@@ -88,6 +93,6 @@ internal sealed class MotionCapture
         int[] axes = [.. "xyz".Select(axis => Array.IndexOf(columns, name + axis))];
         var lost = new Point3(double.NaN, double.NaN, double.NaN);
         return [.. rows.Select(row => axes.Contains(-1) ? lost : new Point3(row[axes[0]], row[axes[1]], row[axes[2]]))
-            .Select(position => !isRaw ? position : position == default ? lost : position / 1000)];
+            .Select(position => !IsRaw ? position : position == default ? lost : position / 1000)];
     }
 }

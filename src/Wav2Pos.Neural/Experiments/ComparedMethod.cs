@@ -13,32 +13,32 @@ namespace Wav2Pos.Neural.Experiments;
 /// <param name="Name">As the tables call it.</param>
 /// <param name="Key">As files and jobs call it.</param>
 /// <param name="Prepare">Trains it, unless that has been done.</param>
-internal sealed record Contender(string Name, string Key, Func<Workshop, LocationMethod> Prepare)
+internal sealed record ComparedMethod(string Name, string Key, Func<ModelStore, LocationMethod> Prepare)
 {
-    /// <summary>The name of its network in the workshop, if it is trained there.</summary>
+    /// <summary>The name of its network in the store, if it is trained.</summary>
     public string? Model { get; init; }
 
     public TrackingMode Mode { get; init; } = TrackingMode.Untracked;
 
-    public static Contender Multilat { get; } = new("Multilat", "multilat", _ => LocationMethod.Multilat());
+    public static ComparedMethod Multilat { get; } = new("Multilat", "multilat", _ => LocationMethod.Multilat());
 
-    public static Contender MultilatStar { get; } =
-        new("Multilat*", "multilat-ngcc", shop => LocationMethod.Multilat(shop.Ngcc())) { Model = Workshop.NgccName };
+    public static ComparedMethod MultilatStar { get; } =
+        new("Multilat*", "multilat-ngcc", models => LocationMethod.Multilat(models.Ngcc())) { Model = ModelStore.NgccName };
 
-    public static Contender DiNn { get; } = Of("DI-NN", "di-nn", Baseline.DiNn);
+    public static ComparedMethod DiNn { get; } = Of("DI-NN", "di-nn", Baseline.DiNn);
 
-    public static Contender Gnn { get; } = Of("GNN", "gnn", Baseline.Gnn);
+    public static ComparedMethod Gnn { get; } = Of("GNN", "gnn", Baseline.Gnn);
 
-    public static Contender GnnMasked { get; } = Of("GNN-M", "gnn-masked", Baseline.Gnn, new Interval(5, 11));
+    public static ComparedMethod GnnMasked { get; } = Of("GNN-M", "gnn-masked", Baseline.Gnn, new Interval(5, 11));
 
-    public static Contender Wav2Pos { get; } = Of("wav2pos", "wav2pos", Unmasked, useNgcc: true);
+    public static ComparedMethod Wav2Pos { get; } = Of("wav2pos", "wav2pos", Unmasked, useNgcc: true);
 
-    public static Contender Wav2PosMasked { get; } = Of("wav2pos-M", "wav2pos-masked", recipe => recipe, useNgcc: true);
+    public static ComparedMethod Wav2PosMasked { get; } = Of("wav2pos-M", "wav2pos-masked", recipe => recipe, useNgcc: true);
 
-    public static Contender Wav2PosMaskedGcc { get; } = Of("wav2pos-M on GCC-PHAT", "wav2pos-masked-gcc", recipe => recipe);
+    public static ComparedMethod Wav2PosMaskedGcc { get; } = Of("wav2pos-M on GCC-PHAT", "wav2pos-masked-gcc", recipe => recipe);
 
     /// <summary>The paper's six rows, each of which adds to the one before.</summary>
-    public static Contender[] Ablation { get; } =
+    public static ComparedMethod[] Ablation { get; } =
     [
         Of("wav2pos baseline", "ablation-baseline", recipe => Unmasked(WithoutDelays(recipe, pairwise: false, pooling: false))),
         Of("+ pairwise encoding", "ablation-pairwise", recipe => Unmasked(WithoutDelays(recipe, pairwise: true, pooling: false))),
@@ -49,9 +49,9 @@ internal sealed record Contender(string Name, string Key, Func<Workshop, Locatio
     ];
 
     /// <summary>The embedded general model, which has learnt nothing of these rooms or arrays here.</summary>
-    public static Contender Default { get; } = new("our default, untracked", "default", _ => Wav2PosModel.General());
+    public static ComparedMethod Default { get; } = new("our default, untracked", "default", _ => Wav2PosModel.General());
 
-    public static Contender DefaultTracked { get; } = Default with
+    public static ComparedMethod DefaultTracked { get; } = Default with
     {
         Name = "our default, tracked",
         Key = "default-tracked",
@@ -59,15 +59,17 @@ internal sealed record Contender(string Name, string Key, Func<Workshop, Locatio
     };
 
     /// <summary>What a network that has learnt nothing would score.</summary>
-    public static Contender Guess { get; } = new("always the mean position", "guess", shop => new FixedGuess(shop.MeanSource));
+    public static ComparedMethod Guess { get; } =
+        new("always the mean position", "guess", models => new FixedGuess(models.MeanSource));
 
-    public static Contender DiNnFor(int microphones) => Of("DI-NN per count", $"di-nn-{microphones}", Baseline.DiNn, microphones);
+    public static ComparedMethod DiNnFor(int microphones) =>
+        Of("DI-NN per count", $"di-nn-{microphones}", Baseline.DiNn, microphones);
 
-    private static Contender Of(string name, string key, Baseline baseline, Interval? microphones = null) =>
-        new(name, key, shop => shop.Baseline(key, baseline, microphones)) { Model = key };
+    private static ComparedMethod Of(string name, string key, Baseline baseline, Interval? microphones = null) =>
+        new(name, key, models => models.Baseline(key, baseline, microphones)) { Model = key };
 
-    private static Contender Of(string name, string key, Func<SiteRecipe, SiteRecipe> vary, bool useNgcc = false) =>
-        new(name, key, shop => shop.Site(key, vary, useNgcc)) { Model = key };
+    private static ComparedMethod Of(string name, string key, Func<SiteRecipe, SiteRecipe> vary, bool useNgcc = false) =>
+        new(name, key, models => models.Site(key, vary, useNgcc)) { Model = key };
 
     private static SiteRecipe Unmasked(SiteRecipe recipe) => recipe with { Masking = Masking.Fixed };
 
@@ -87,7 +89,8 @@ internal sealed record Contender(string Name, string Key, Func<Workshop, Locatio
     {
         internal override DelayModel? Delays => null;
 
-        internal override IFrameEstimator CreateEstimator(Rig rig, LocatorOptions options) => new Estimator(rig.ToLocal(position));
+        internal override IFrameEstimator CreateEstimator(Rig rig, LocatorOptions options) =>
+            new Estimator(rig.ToLocal(position));
 
         private sealed class Estimator(Point3 position) : IFrameEstimator
         {

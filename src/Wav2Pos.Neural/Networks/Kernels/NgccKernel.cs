@@ -3,9 +3,8 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
 using Wav2Pos.Kernels;
-using Wav2Pos.Neural.Networks;
 
-namespace Wav2Pos.Neural.Kernels;
+namespace Wav2Pos.Neural.Networks.Kernels;
 
 /// <summary>The frozen layers of an <see cref="NgccPhat"/>, with their norms folded in. Threads may share them.</summary>
 /// <param name="Channels">Without padding.</param>

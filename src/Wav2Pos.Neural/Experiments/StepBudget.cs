@@ -3,7 +3,7 @@ using Wav2Pos.Neural.Training;
 namespace Wav2Pos.Neural.Experiments;
 
 /// <summary>Turns a budget of CPU time into steps, which a schedule must know beforehand and which resume exactly.</summary>
-internal static class Pace
+internal static class StepBudget
 {
     private const int EndlessSteps = 100_000_000;
     private const int FewestTimedSteps = 6;

@@ -1,5 +1,6 @@
 using Wav2Pos.Evaluation;
 using Wav2Pos.Geometry;
+using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Experiments;
@@ -7,7 +8,7 @@ namespace Wav2Pos.Neural.Experiments;
 /// <summary>The paper's eight takes, music1 to speech4: LuViRA's own, or a simulated stand-in.</summary>
 /// <param name="Training">A take by name, to learn from.</param>
 /// <param name="Test">A take by name, to be scored on.</param>
-internal sealed record Studio(Func<string, LabelledTake> Training, Func<string, LabelledTake> Test)
+internal sealed record LuviraTakes(Func<string, LabelledTake> Training, Func<string, LabelledTake> Test)
 {
     /// <summary>LuViRA's microphones (Yaman et al., Lund University, CC BY 4.0), in metres.</summary>
     private static readonly Point3[] Microphones =
@@ -18,10 +19,10 @@ internal sealed record Studio(Func<string, LabelledTake> Training, Func<string, 
     ];
 
     public static string[] TakeNames { get; } =
-        [.. from kind in (string[])["music", "speech"] from split in Enumerable.Range(1, 4) select $"{kind}{split}"];
+        [.. PaperProtocol.Published.Splits.SelectMany(tests => tests).Order(StringComparer.Ordinal)];
 
     /// <exception cref="InputException">One of the eight takes is not there.</exception>
-    public static Studio Luvira(string folder, Action<string>? warn)
+    public static LuviraTakes Luvira(string folder, Action<string>? warn)
     {
         var set = DataSet.Open(folder, warn);
         var takes = TakeNames.ToDictionary(name => name, name =>
@@ -30,20 +31,24 @@ internal sealed record Studio(Func<string, LabelledTake> Training, Func<string, 
             ?? throw new InputException($"{folder} has no take {name.Insert(name.Length - 1, "000")}. "
                 + "The paper uses music0001 to music0004 and speech0001 to speech0004. "
                 + "Add it, or leave out --luvira for a simulated stand-in."));
-        return new Studio(name => takes[name], name => takes[name]);
+        return new LuviraTakes(name => takes[name], name => takes[name]);
     }
 
     /// <summary>
-    /// A directional source that walks among LuViRA's microphones. A take is simulated into the folder when it is first needed,
-    /// and twice: as each is a test in one split and a lesson in the others, only so can the test sounds stay out of training.
+    /// A directional source that walks among LuViRA's microphones. As in LuViRA, all takes share one furnished room, and each
+    /// microphone has its own response and noise. A take is simulated into the folder when it is first needed, and twice: each is
+    /// a test in one split and training data in the others, and only so can the test sounds stay out of training.
     /// </summary>
-    public static Studio StandIn(string folder, double seconds, Corpus training, Corpus test, CancellationToken cancellation)
+    public static LuviraTakes StandIn(
+        string folder, double seconds, Corpus training, Corpus test, CancellationToken cancellation)
     {
         var settings = new SceneSettings
         {
             Seconds = seconds,
             Microphones = new MicrophoneArray(Microphones),
             Room = new Box(new Point3(-3.6, -4.2, 0), new Point3(3.4, 3.1, 3)),
+            LivedIn = true,
+            StudioSeed = 1,
             T60Seconds = 0.45,
             SnrDb = 20,
             AbsorptionSpread = 0,
@@ -62,7 +67,7 @@ internal sealed record Studio(Func<string, LabelledTake> Training, Func<string, 
             return DataSet.Open(path)[0];
         }
 
-        return new Studio(name =>
+        return new LuviraTakes(name =>
             Take("training", name, training, firstSeed: 100), name => Take("test", name, test, firstSeed: 200));
     }
 }

@@ -10,17 +10,17 @@ namespace Wav2Pos.Neural.Experiments;
 /// <summary>
 /// Tests on the music and the speech of one number, and learns from the six other takes and as much simulation again.
 /// </summary>
-internal sealed class StudioSplit(Scale scale, Studio studio, int number) : Arena(scale)
+internal sealed class LuviraSplit(Scale scale, LuviraTakes takes, int number) : DataSplit(scale)
 {
     /// <summary>Takes are handed over in runs of about two seconds.</summary>
     private const int FramesPerRun = 16;
 
     public static string NameOf(int number) => $"split-{number}";
 
-    public override IEnumerable<Example[]> Lessons(Stage stage)
+    public override IEnumerable<Example[]> TrainingFrames(Stage stage)
     {
-        Example[] recorded =
-            [.. Studio.TakeNames.Where(name => name[^1] - '0' != number).SelectMany(name => Examples.Of(studio.Training(name)))];
+        IEnumerable<string> names = LuviraTakes.TakeNames.Except(PaperProtocol.Published.Splits[number - 1]);
+        Example[] recorded = [.. names.SelectMany(name => Examples.Of(takes.Training(name), PaperProtocol.Published.FrameHop))];
         Clip[] clips = [.. recorded.Select(example => example.Clip).Distinct()];
         float[][] emitted = [.. clips.Select(clip => clip.Audio[0]).OfType<float[]>()];
         if (emitted.Length == 0)
@@ -48,7 +48,7 @@ internal sealed class StudioSplit(Scale scale, Studio studio, int number) : Aren
         ];
     }
 
-    public override IReadOnlyList<LabelledTake> Takes(string test, CancellationToken cancellation) => [studio.Test(test)];
+    public override IReadOnlyList<LabelledTake> Takes(string test, CancellationToken cancellation) => [takes.Test(test)];
 
-    public override Example[] Frames(string test, CancellationToken cancellation) => Examples.Of(studio.Test(test));
+    public override Example[] Frames(string test, CancellationToken cancellation) => Examples.Of(takes.Test(test));
 }

@@ -7,15 +7,15 @@ using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Experiments;
 
-/// <summary>Where methods compete: what they all learn from, and the tests that they then meet, by name.</summary>
-internal abstract class Arena(Scale scale)
+/// <summary>What all the compared methods learn from, and the tests that they then meet, by name.</summary>
+internal abstract class DataSplit(Scale scale)
 {
     protected Scale Scale => scale;
 
     /// <summary>
     /// Frames to learn from, in recordings or scenes, so that a held-out frame has no neighbour among the others.
     /// </summary>
-    public abstract IEnumerable<Example[]> Lessons(Stage stage);
+    public abstract IEnumerable<Example[]> TrainingFrames(Stage stage);
 
     public abstract IReadOnlyList<LabelledTake> Takes(string test, CancellationToken cancellation);
 

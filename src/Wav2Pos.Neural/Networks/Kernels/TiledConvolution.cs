@@ -3,7 +3,7 @@ using Wav2Pos.Kernels;
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
-namespace Wav2Pos.Neural.Kernels;
+namespace Wav2Pos.Neural.Networks.Kernels;
 
 /// <summary>
 /// A 1D convolution for inference, in the frequency domain of tiles of 32 steps. With 128 channels and 7 to 11 taps that is a

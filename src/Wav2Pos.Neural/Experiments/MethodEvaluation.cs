@@ -12,13 +12,13 @@ using Wav2Pos.Neural.Training;
 
 namespace Wav2Pos.Neural.Experiments;
 
-/// <summary>Does one job: prepares a contender in an arena, and measures all that the tables ask of it there.</summary>
-internal sealed class Examiner(
-    Contender contender, Arena arena, Workshop workshop, TrainingOptions options, CancellationToken cancellation)
+/// <summary>Does one job: prepares a method in a split, and measures all that the tables ask of it there.</summary>
+internal sealed class MethodEvaluation(
+    ComparedMethod compared, DataSplit split, ModelStore models, TrainingOptions options, CancellationToken cancellation)
 {
-    private readonly LocationMethod method = contender.Prepare(workshop);
-    private readonly ModelFile? file = contender.Model is null ? null
-        : ModelFile.Load(workshop.PathOf(contender.Model), [SiteNetwork.Kind, NgccPhat.Kind, .. BaselineNetwork.Kinds]);
+    private readonly LocationMethod method = compared.Prepare(models);
+    private readonly ModelFile? file = compared.Model is null ? null
+        : ModelFile.Load(models.PathOf(compared.Model), [SiteNetwork.Kind, NgccPhat.Kind, .. BaselineNetwork.Kinds]);
 
     private readonly Dictionary<string, ScoreSummary> scores = [];
     private readonly Dictionary<string, Example[]> frames = [];
@@ -70,9 +70,9 @@ internal sealed class Examiner(
         {
             EvaluationOptions given = condition.Options with
             {
-                Locator = new LocatorOptions { Mode = contender.Mode, Threads = options.Threads },
+                Locator = new LocatorOptions { Mode = compared.Mode, Threads = options.Threads },
             };
-            score = Evaluator.Run(arena.Takes(condition.Test, cancellation), method, given, null, cancellation).All;
+            score = Evaluator.Run(split.Takes(condition.Test, cancellation), method, given, null, cancellation).All;
             scores[condition.Key] = score;
         }
 
@@ -84,15 +84,15 @@ internal sealed class Examiner(
     /// </summary>
     private double FrameMilliseconds(Condition condition)
     {
-        LabelledTake take = arena.Takes(condition.Test, cancellation)[0];
+        LabelledTake take = split.Takes(condition.Test, cancellation)[0];
         using Recording whole = take.OpenAudio();
         float[][] audio = [.. whole.ReadToEnd().Select(samples => samples[..Math.Min(samples.Length, 128 * Frame.Hop)])];
         using var start = Recording.FromSamples(audio, Acoustics.SampleRate);
         var locator =
-            new Locator(take.Microphones, method, new LocatorOptions { Mode = contender.Mode, Bounds = take.Room, Threads = 1 });
-        double before = Pace.CpuSeconds;
+            new Locator(take.Microphones, method, new LocatorOptions { Mode = compared.Mode, Bounds = take.Room, Threads = 1 });
+        double before = StepBudget.CpuSeconds;
         _ = locator.Locate(start, null, null, cancellation).Count();
-        return 1000 * (Pace.CpuSeconds - before) * Frame.Hop / audio[0].Length;
+        return 1000 * (StepBudget.CpuSeconds - before) * Frame.Hop / audio[0].Length;
     }
 
     /// <summary>As in the paper, from single frames, each with its own random choice of known microphones.</summary>
@@ -133,7 +133,7 @@ internal sealed class Examiner(
         if (!frames.TryGetValue(condition.Test, out Example[]? examples))
         {
             frames[condition.Test] = examples = model.Prepare(
-                Examples.Align(arena.Frames(condition.Test, cancellation), model.Notes.ToArray()), workshop.Parallel);
+                Examples.Align(split.Frames(condition.Test, cancellation), model.Notes.ToArray()), models.Parallel);
         }
 
         Mask[] masks = [.. examples.Select(maskOf)];

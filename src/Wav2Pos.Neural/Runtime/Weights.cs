@@ -3,7 +3,7 @@ using System.Text.Json.Serialization.Metadata;
 using Wav2Pos.Models;
 using static TorchSharp.torch;
 
-namespace Wav2Pos.Neural.Models;
+namespace Wav2Pos.Neural.Runtime;
 
 /// <summary>Moves named tensors between libtorch and model files.</summary>
 internal static class Weights

@@ -12,11 +12,10 @@ using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Experiments;
 
-/// <summary>Trains the networks of one arena, each once and all from the same examples, into model files in a folder.</summary>
-internal sealed class Workshop
+/// <summary>Trains the networks of one split, each once and all from the same examples, into model files in a folder.</summary>
+internal sealed class ModelStore
 {
     public const string NgccName = "ngcc-phat";
-    private const int PaperEpochs = 500;
 
     /// <summary>Enough for a learning curve, and too few to take a share of a short training's time.</summary>
     private const int MostHeldOut = 48, MostHeldOutAsPublished = 512;
@@ -25,17 +24,17 @@ internal sealed class Workshop
     private readonly string folder;
     private readonly TrainingOptions options;
     private readonly CancellationToken cancellation;
-    private readonly Lazy<Lessons> lessons;
+    private readonly Lazy<TrainingSet> data;
     private readonly Dictionary<bool, Example[]> withPeaks = [];
 
-    public Workshop(Arena arena, Scale scale, string folder, TrainingOptions options, CancellationToken cancellation)
+    public ModelStore(DataSplit split, Scale scale, string folder, TrainingOptions options, CancellationToken cancellation)
     {
         (this.scale, this.folder, this.options, this.cancellation) = (scale, folder, options, cancellation);
-        lessons = new(() => Load(arena));
+        data = new(() => Load(split));
     }
 
     /// <summary>The mean of the sources that the networks learn from.</summary>
-    public Point3 MeanSource => SiteRecipe.Spread([.. lessons.Value.Training.Select(example => example.Source)]).Mean;
+    public Point3 MeanSource => SiteRecipe.Spread([.. data.Value.Training.Select(example => example.Source)]).Mean;
 
     public ParallelOptions Parallel => new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
 
@@ -43,15 +42,12 @@ internal sealed class Workshop
 
     public DelayModel Ngcc()
     {
-        var training = new NgccTraining(new TrainingData())
-        {
-            Channels = scale.NgccChannels,
-            BatchSize = scale.AsPublished ? 32 : 16,
-            LearningRate = scale.AsPublished ? 1e-3 : 5e-3,
-        };
+        NgccTraining usual = scale.AsPublished ? new(new TrainingData()) : NgccTraining.Compact(new TrainingData());
+        NgccTraining training = usual with { Channels = scale.NgccChannels };
         SharedWork.Ensure(PathOf(NgccName), () => Train(NgccName, training.BatchSize, (steps, stage) =>
         {
-            using var network = new NgccTask(training with { Steps = steps }, lessons.Value.Training, lessons.Value.HeldOut).Train(stage);
+            using var network =
+                new NgccTask(training with { Steps = steps }, data.Value.Training, data.Value.HeldOut).Train(stage);
             return Counted(network.ToFile(), network);
         }), cancellation);
         return Wav2PosModel.LoadDelays(PathOf(NgccName));
@@ -63,7 +59,7 @@ internal sealed class Workshop
         SharedWork.Ensure(PathOf(name), () => Train(name, recipe.BatchSize, (steps, stage) =>
         {
             using BaselineModel model =
-                recipe.Train(lessons.Value.Training, lessons.Value.HeldOut, lessons.Value.Array, steps, stage);
+                recipe.Train(data.Value.Training, data.Value.HeldOut, data.Value.Array, steps, stage);
             return Counted(model.ToFile(), model.Network);
         }), cancellation);
         return Wav2PosModel.Load(PathOf(name));
@@ -76,9 +72,9 @@ internal sealed class Workshop
     {
         SharedWork.Ensure(PathOf(name), () =>
         {
-            SiteRecipe recipe = vary(scale.AsPublished ? SiteRecipe.Paper : SiteRecipe.Compact);
+            SiteRecipe recipe = vary(scale.AsPublished ? SiteRecipe.Paper : SiteRecipe.PaperCpu);
             DelayModel delays = useNgcc ? Ngcc() : DelayModel.GccPhat;
-            (Example[] training, Example[] heldOut, SiteArray? array) = lessons.Value;
+            (Example[] training, Example[] heldOut, SiteArray? array) = data.Value;
             Example[] all = [.. training, .. heldOut];
             if (recipe.Autoencoder.DelayFeatures && !withPeaks.ContainsKey(useNgcc))
             {
@@ -107,14 +103,14 @@ internal sealed class Workshop
             Notes = new Dictionary<string, string>(file.Notes) { [$"{measure}"] = value.ToString(CultureInfo.InvariantCulture) },
         };
 
-    private Lessons Load(Arena arena)
+    private TrainingSet Load(DataSplit split)
     {
-        Example[][] runs = [.. arena.Lessons(new Stage("training", folder, options, options.Start(), cancellation))];
+        Example[][] runs = [.. split.TrainingFrames(new Stage("training", folder, options, options.Start(), cancellation))];
         Example[] training = [.. runs.Where((_, run) => run % 20 != 1).SelectMany(run => run)];
         Example[] heldOut = [.. runs.Where((_, run) => run % 20 == 1).SelectMany(run => run)];
         new Random(1).Shuffle(heldOut);
         SiteArray? array = Examples.CommonArray(training);
-        return new Lessons(
+        return new TrainingSet(
             Examples.Align(training, array),
             Examples.Align(heldOut.Take(scale.AsPublished ? MostHeldOutAsPublished : MostHeldOut), array),
             array);
@@ -122,19 +118,20 @@ internal sealed class Workshop
 
     private void Train(string name, int batchSize, Func<int, Stage, ModelFile> train)
     {
-        int examples = lessons.Value.Training.Length;
+        int examples = data.Value.Training.Length;
         double seconds = double.NaN;
         TrainingOptions watched = options with { Logged = (_, row) => seconds = row["seconds"] };
         var stage = new Stage("training", PathOf(name), watched, options.Start(), cancellation);
         int steps = scale.Steps ?? (scale.TrainingSeconds is double budget
             ? StepsIn(budget, stage, train)
-            : (PaperEpochs * examples / batchSize) + 1);
+            : PaperProtocol.Published.StepsFor(examples, batchSize));
 
         // The trial has drawn from libtorch's generator.
         options.Start();
-        double start = File.Exists(stage.CheckpointPath) ? double.NaN : Pace.CpuSeconds;
+        double start = File.Exists(stage.CheckpointPath) ? double.NaN : StepBudget.CpuSeconds;
         ModelFile file = train(steps, stage) with { Command = options.Command };
-        file = Noted(Noted(file, Measure.TrainingCpuSeconds, Pace.CpuSeconds - start), Measure.TrainingHours, seconds / 3600);
+        file = Noted(file, Measure.TrainingCpuSeconds, StepBudget.CpuSeconds - start);
+        file = Noted(file, Measure.TrainingHours, seconds / 3600);
         Noted(file, Measure.Epochs, (double)steps * batchSize / examples).Save(PathOf(name));
         File.Delete(stage.CheckpointPath);
     }
@@ -146,12 +143,12 @@ internal sealed class Workshop
         if (!File.Exists(stage.CheckpointPath) || !File.Exists(path) || !int.TryParse(
             File.ReadAllText(path), CultureInfo.InvariantCulture, out int steps))
         {
-            steps = Pace.StepsIn(seconds, stage, (count, trial) => train(count, trial));
+            steps = StepBudget.StepsIn(seconds, stage, (count, trial) => train(count, trial));
             AtomicFile.WriteText(path, writer => writer.Write(steps));
         }
 
         return steps;
     }
 
-    private sealed record Lessons(Example[] Training, Example[] HeldOut, SiteArray? Array);
+    private sealed record TrainingSet(Example[] Training, Example[] HeldOut, SiteArray? Array);
 }
