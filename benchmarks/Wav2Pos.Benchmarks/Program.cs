@@ -12,8 +12,11 @@ var root = new RootCommand("Measures the figures in the docs, on simulated scene
     Study.Command("source-audio", "What knowing the emitted signal gains.", 32, Conditions.SourceAudio),
     Study.Command("talkers", "Fast talkers, talkers who take turns, and several at once.", 16, Talkers.Run),
     Study.Command("check", "How often check finds each fault, and how often it blames the innocent.", 16, RigFaults.Run),
+    Study.Command("misplaced", "How often check names a microphone that is out of place.", 20, RigFaults.Misplaced),
     Study.Command("false-alarms", "How often check finds fault with a sound rig.", 64, RigFaults.FalseAlarms),
     Study.Command("microphones", "How well unmeasured and rough microphones are found.", 16, UnmeasuredMicrophones.Run),
+    Study.Command("calibrate", "How well calibrate finds a rig on one clock, and how often it fails.", 20, Tours.OneClock),
+    Study.Command("free-clocks", "The same for separate recorders.", 20, Tours.FreeClocks),
     WholeProcess.Command(),
     Stages.Command(),
 };

@@ -18,6 +18,7 @@ var root = new Command("wav2pos", Description)
     DemoCommand.Create(),
     LocateCommand.Create(),
     CheckCommand.Create(),
+    CalibrateCommand.Create(),
     SimulateCommand.Create(),
     EvaluateCommand.Create(),
 };

@@ -52,6 +52,15 @@ public sealed class CheckTests : IDisposable
         Assert.Equal(0, outcome.ExitCode);
     }
 
+    [Fact]
+    public void What_could_not_be_tested_is_no_plain_pass()
+    {
+        Outcome outcome = CommandLine.Run(["check", temp["audio.wav"], .. Rig, "--delays", "gcc-phat", "--channels", "1-4"]);
+
+        Assert.Equal(0, outcome.ExitCode);
+        Assert.StartsWith("Not verified", outcome.Output.TrimEnd().Split('\n')[^1], StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -8,134 +8,79 @@ namespace Wav2Pos.Benchmarks.Accuracy;
 /// <summary>Puts one fault at a time into simulated scenes, and counts what <see cref="RigChecker"/> makes of it.</summary>
 internal static class RigFaults
 {
-    private static readonly (string Name, SceneSettings Settings)[] Rigs =
+    private static readonly SceneSettings Home =
+        new() { LivedIn = true, MicrophoneCount = new(6, 10), PositionErrorMetres = 0.01 };
+    private static readonly SceneSettings Walk = Home with { Seconds = 16, SpeedMetresPerSecond = new(0.5, 0.9) };
+    private static readonly SceneSettings Pausing = Home with { Seconds = 10, ClosingSilenceSeconds = 2 };
+
+    private static readonly Fault[] Faults =
     [
-        ("6, moving", new() { MicrophoneCount = 6 }),
-        ("11, moving", new() { MicrophoneCount = 11 }),
-        ("6 to 12, at rest", new() { MicrophoneCount = new(6, 12), SpeedMetresPerSecond = 0 }),
-        ("4 or 5, moving", new() { MicrophoneCount = new(4, 5) }),
+        new("Swapped", FaultKind.Swapped, Walk, rig => rig.Swap()),
+        new("1 to 10 ms late", FaultKind.Offset, Walk, rig => rig.StartLate(0.001, 0.01)),
+        new("10 ms to 3 s late", FaultKind.Offset, Walk, rig => rig.StartLate(0.01, 3)),
+        new("Drift of 200 ppm", FaultKind.Drift, Walk, rig => rig.Drift(200e-6)),
+        new("Speed of sound off by 3 %", FaultKind.SpeedOfSound, Walk, rig => rig.MisstateSpeed(0.03)),
+        new("Inverted", FaultKind.Inverted, Walk, rig => rig.Invert()),
+        new("3 ms lost midway", FaultKind.LostSamples, Walk, rig => rig.LoseSamples()),
+        new("Rotated midway", FaultKind.Rotated, Walk, rig => rig.Rotate()),
+        new("Only noise", FaultKind.NoSound, Home, rig => rig.ReplaceWithNoise()),
+        new("Unrelated takes", FaultKind.Unrelated, Walk with { Seconds = 30 }, rig => rig.ReplaceWithOtherTakes()),
+        new("Common hiss at -20 dB", FaultKind.CommonNoise, Pausing with { Faults = new() { HissDb = -20 } }, _ => []),
+        new("Common buzz at -20 dB", FaultKind.CommonNoise, Pausing with { Faults = new() { BuzzDb = -20 } }, _ => []),
+        new("Crosstalk at -30 dB", FaultKind.Crosstalk, Pausing with { Faults = new() { CrosstalkDb = -30 } }, _ => []),
     ];
 
-    /// <summary>Each damages a scene, and returns the channels to blame.</summary>
-    private static readonly (string Name, FaultKind Kind, Func<Sabotage, int[]> Apply)[] Faults =
+    private static readonly Fault[] SoundRigs =
     [
-        ("swapped", FaultKind.Swapped, rig => rig.Swap()),
-        ("off by 20 cm", FaultKind.Misplaced, rig => rig.Move(0.2)),
-        ("off by 1 m", FaultKind.Misplaced, rig => rig.Move(1)),
-        ("1 to 10 ms late", FaultKind.Offset, rig => rig.StartLate(0.001, 0.01)),
-        ("10 ms to 3 s late", FaultKind.Offset, rig => rig.StartLate(0.01, 3)),
-        ("drift of 200 ppm", FaultKind.Drift, rig => rig.Drift(200e-6)),
-        ("speed off by 3 %", FaultKind.SpeedOfSound, rig => rig.MisstateSpeed(0.03)),
-        ("inverted", FaultKind.Inverted, rig => rig.Invert()),
+        new("Bare room", null, Home with { LivedIn = false }, _ => []),
+        new("Lived-in room", null, Home, _ => []),
+        new("Lived-in room with a fan", null, Home with { SteadySourceCount = 1 }, _ => []),
+        new("Lived-in room, source at rest", null, Home with { SpeedMetresPerSecond = 0 }, _ => []),
     ];
 
-    public static void Run(Study study)
-    {
-        Console.WriteLine(
-            $"Of {study.SceneCount} scenes: found and named / reported without a name / an innocent microphone blamed.");
-        Table.Header(["Microphones", .. Faults.Select(fault => fault.Name)]);
-        foreach ((string name, SceneSettings settings) in Rigs)
-        {
-            var scenes = study.Over(settings, scene =>
-                Array.ConvertAll(Faults, fault => Check(study, new Sabotage(scene), fault.Kind, fault.Apply)));
-            Table.Row([name, .. Faults.Select((_, fault) => scenes.Select(outcomes => outcomes[fault])).Select(outcomes =>
-                $"{outcomes.Count(one => one.IsNamed)} / {outcomes.Count(one => one.IsVague)} / "
-                + $"{outcomes.Count(one => one.IsUnjust)}")]);
-        }
-    }
+    public static void Run(Study study) => Print(study, Faults, sounds: null);
 
     /// <summary>Sound rigs alone, which are cheaper, so that a rare false alarm shows.</summary>
-    public static void FalseAlarms(Study study)
+    public static void FalseAlarms(Study study) => Print(study, SoundRigs, sounds: null);
+
+    /// <summary>After a talker's walk of 30 s around the room.</summary>
+    public static void Misplaced(Study study)
     {
-        Table.Header("Microphones", "Scenes", "With any finding");
-        foreach ((string name, SceneSettings settings) in Rigs)
+        SceneSettings tour = Home with { Seconds = 30, Tour = true };
+        Fault Moved(int count, double metres) =>
+            new($"{count} microphones, one off by {metres} m", FaultKind.Misplaced, tour with { MicrophoneCount = count },
+                rig => rig.Move(metres));
+        Print(study, [Moved(6, 0.2), Moved(6, 1), Moved(8, 0.2), Moved(8, 1), new("None off", null, tour, _ => [])],
+            study.Speech);
+    }
+
+    private static void Print(Study study, Fault[] faults, SoundLibrary? sounds)
+    {
+        Table.Header("Case", "Scenes", "Any finding", "Named rightly", "An innocent microphone blamed");
+        foreach (Fault fault in faults)
         {
-            int alarms = study.Over(settings, scene => Check(study, new Sabotage(scene), null, _ => []))
-                .Count(one => one.IsVague || one.IsUnjust);
-            Table.Row(name, $"{study.SceneCount}", $"{alarms}");
+            var outcomes = study.Over(fault.Settings, scene => Check(study, new Sabotage(scene), fault), sounds);
+            Table.Row(
+                fault.Name,
+                $"{outcomes.Length}",
+                $"{outcomes.Count(one => one.IsFlagged)}",
+                $"{outcomes.Count(one => one.IsNamed)}",
+                $"{outcomes.Count(one => one.IsUnjust)}");
         }
     }
 
-    private static (bool IsNamed, bool IsVague, bool IsUnjust) Check(
-        Study study, Sabotage rig, FaultKind? kind, Func<Sabotage, int[]> apply)
+    private static (bool IsFlagged, bool IsNamed, bool IsUnjust) Check(Study study, Sabotage rig, Fault fault)
     {
-        int[] guilty = apply(rig);
+        int[] guilty = fault.Apply(rig);
         using var audio = Recording.FromSamples(rig.Audio, Acoustics.SampleRate);
         IReadOnlyList<Finding> findings =
             new RigChecker(new MicrophoneArray(rig.Positions), study.Model.Delays!, rig.Options).Check(audio).Findings;
         bool IsRight(Finding finding) => finding.Channels.SequenceEqual(guilty.Order())
-            && (finding.Kind == kind || (finding.Kind == FaultKind.MisplacedOrOffset
-                && kind is FaultKind.Misplaced or FaultKind.Offset or FaultKind.Drift));
-        bool isUnjust = findings.Any(finding => finding.Channels.Except(guilty).Any()), isNamed = findings.Any(IsRight);
-        return (isNamed, findings.Count > 0 && !isNamed && !isUnjust, isUnjust);
+            && (finding.Kind == fault.Kind || (finding.Kind == FaultKind.MisplacedOrOffset
+                && fault.Kind is FaultKind.Misplaced or FaultKind.Offset or FaultKind.Drift));
+        return (findings.Count > 0, findings.Any(IsRight), findings.Any(finding => finding.Channels.Except(guilty).Any()));
     }
 
-    /// <summary>A scene to damage, with random choices that are the same for the same scene.</summary>
-    private sealed class Sabotage
-    {
-        private readonly Scene scene;
-        private readonly Random random;
-        private readonly int victim;
-
-        public Sabotage(Scene scene)
-        {
-            (this.scene, random) = (scene, new Random((int)(1e6 * scene.SnrDb)));
-            (Positions, victim) =
-                ([.. scene.Microphones.Select(microphone => microphone.Position!.Value)], random.Next(scene.Audio.Length));
-            (Audio, Options) = ([.. scene.Audio], new LocatorOptions { Bounds = scene.Room });
-        }
-
-        public float[][] Audio { get; }
-
-        public Point3[] Positions { get; }
-
-        public LocatorOptions Options { get; private set; }
-
-        public int[] Swap()
-        {
-            int other = (victim + random.Next(1, Audio.Length)) % Audio.Length;
-            (Audio[victim], Audio[other]) = (Audio[other], Audio[victim]);
-            return [victim, other];
-        }
-
-        public int[] Move(double metres)
-        {
-            Point3 start = Positions[victim];
-            Positions[victim] = Enumerable.Range(0, 1000)
-                .Select(_ => new Point3(random.Normal(), random.Normal(), random.Normal()))
-                .Select(way => start + (way * (metres / way.Length))).First(scene.Room.Contains);
-            return [victim];
-        }
-
-        public int[] StartLate(double leastSeconds, double mostSeconds)
-        {
-            int lost = (int)(Acoustics.SampleRate * random.LogUniform(leastSeconds, mostSeconds));
-            Audio[victim] = [.. Audio[victim][lost..], .. new float[lost]];
-            return [victim];
-        }
-
-        /// <summary>Reads the channel at other instants, through a windowed sinc.</summary>
-        public int[] Drift(double share)
-        {
-            const int Taps = 8;
-            float[] old = Audio[victim];
-            Audio[victim] = [.. Enumerable.Range(0, old.Length).Select(n => n / (1 + share)).Select(at => (float)Enumerable
-                .Range((int)at - Taps + 1, 2 * Taps).Where(tap => tap >= 0 && tap < old.Length)
-                .Sum(tap => old[tap] * (tap == at ? 1 : double.SinPi(tap - at) / (Math.PI * (tap - at))) * Math.Pow(
-                    double.CosPi((tap - at) / (2 * Taps)), 2)))];
-            return [victim];
-        }
-
-        public int[] MisstateSpeed(double share)
-        {
-            Options = Options with { SpeedOfSound = scene.SpeedOfSound * (1 + (random.Chance(0.5) ? share : -share)) };
-            return [];
-        }
-
-        public int[] Invert()
-        {
-            Audio[victim] = Array.ConvertAll(Audio[victim], sample => -sample);
-            return [victim];
-        }
-    }
+    /// <summary>A kind of scene, what is done to it, and the finding that should follow.</summary>
+    private sealed record Fault(string Name, FaultKind? Kind, SceneSettings Settings, Func<Sabotage, int[]> Apply);
 }

@@ -17,10 +17,8 @@ internal static class UnmeasuredMicrophones
     private static readonly (string Name, SceneSettings Settings, int Unknown)[] Cases =
     [
         ("4 of 11 unknown, 8 s", Eleven, 4),
-        ("11 rough by 5 cm per axis, 20 s", Eleven with { Seconds = 20, PositionErrorMetres = 0.05 }, 0),
-        ("4 of 11 unknown, 60 s", Eleven with { Seconds = 60 }, 4),
-        ("3 of 8 unknown, 20 s", new() { MicrophoneCount = 8, Seconds = 20 }, 3),
-        ("4 of 11 unknown, source at rest", Eleven with { SpeedMetresPerSecond = 0 }, 4),
+        ("3 of 8 unknown, 20 s", Eleven with { MicrophoneCount = 8, Seconds = 20 }, 3),
+        ("8 rough by 20 cm, 20 s", Eleven with { MicrophoneCount = 8, Seconds = 20, PositionErrorMetres = 0.115 }, 0),
     ];
 
     public static void Run(Study study)

@@ -8,8 +8,8 @@ namespace Wav2Pos.Cli.Commands;
 internal static class CheckCommand
 {
     private const string Description = """
-        Tests a recording of one source against its microphone file: dead, clipped, duplicated, inverted and swapped channels,
-        wrong positions, clocks, and the speed of sound. Exits with 3 if it finds a problem.
+        Tests a recording of one source against its microphone file: dead, clipped, duplicated, inverted, swapped and rotated
+        channels, common noise, wrong positions, clocks, and the speed of sound. Exits with 3 if it finds a problem.
         Example: wav2pos check take.wav --mics mics.csv --room 6x4.5x2.8
         """;
 
@@ -55,9 +55,14 @@ internal static class CheckCommand
             writer.WriteLine($"Not tested: {untested}");
         }
 
-        if (report.Findings.Count == 0)
+        writer.WriteLine((report.Findings.Count, report.Untested.Count) switch
         {
-            writer.WriteLine(report.Untested.Count == 0 ? "No problem found." : "No problem found in what could be tested.");
-        }
+            (0, 0) => "No problem found.",
+            (0, _) when report.HasTestedPositions =>
+                "Not fully verified. No problem found in what could be tested, but what is listed above could not be tested.",
+            (0, _) => "Not verified: the order, positions and timing of the microphones could not be tested.",
+            (1, _) => "1 problem found.",
+            (var count, _) => $"{count} problems found.",
+        });
     }
 }

@@ -16,7 +16,7 @@ internal sealed class CalibrationOptions
     };
 
     private readonly Option<bool> refine =
-        new("--refine-mics") { Description = "The positions are rough, within 15 cm: improve them first." };
+        new("--refine-mics") { Description = "The positions are rough, within half a metre: improve them first." };
 
     public CalibrationOptions(Command command) => Array.ForEach<Option>([micsOut, refine], command.Add);
 
@@ -64,6 +64,12 @@ internal sealed class CalibrationOptions
         using Recording? emitted = sourceAudio is null ? null : Recording.Open(sourceAudio);
         using var progress = new ProgressBar("Finding microphones");
         FoundMicrophones found = finder.Find(audio, emitted, progress, cancellation);
+        Announce(found);
+        return found;
+    }
+
+    public static void Announce(FoundMicrophones found)
+    {
         foreach (((string name, Point3? at), double? metres) in found.Microphones.Zip(found.UncertaintyMetres))
         {
             if (metres is not null)
@@ -71,7 +77,5 @@ internal sealed class CalibrationOptions
                 Messages.Note(FormattableString.Invariant($"{name} found at {at} m, give or take {metres:0.00} m"));
             }
         }
-
-        return found;
     }
 }

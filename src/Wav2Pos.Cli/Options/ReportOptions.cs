@@ -24,10 +24,13 @@ internal sealed class ReportOptions
 
     public string? InputPath(ParseResult parsed) => parsed.GetValue(truth);
 
-    public string? OutputPath(ParseResult parsed) => parsed.GetValue(report) switch
+    public string? OutputPath(ParseResult parsed) => parsed.GetValue(report) is null && parsed.GetValue(truth) is not null
+        ? throw new InputException("--truth is shown in the report. Add --report FILE.html.")
+        : CheckPath(parsed.GetValue(report));
+
+    /// <summary>Refuses a value of --report that is no name for a page.</summary>
+    public static string? CheckPath(string? value) => value switch
     {
-        null when parsed.GetValue(truth) is not null =>
-            throw new InputException("--truth is shown in the report. Add --report FILE.html."),
         "" or ['-', ..] => throw new InputException("--report needs the name of a file, as in --report take.html."),
 
         // As after "--report *.wav", where the first recording would be lost.

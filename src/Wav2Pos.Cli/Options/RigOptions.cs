@@ -41,9 +41,9 @@ internal sealed class RigOptions
     };
 
     /// <summary>Adds the argument and the options to a command.</summary>
-    public RigOptions(Command command)
+    public RigOptions(Command command, bool needsMicrophones = true)
     {
-        mics.Required = true;
+        mics.Required = needsMicrophones;
         command.Add(audio);
         Option[] all = [mics, channels, units, room, bounds, height, temperature, speed, raw, rate, rawChannels];
         Array.ForEach(all, command.Add);
@@ -52,10 +52,10 @@ internal sealed class RigOptions
     public bool IsStandardInput(ParseResult parsed) => parsed.GetRequiredValue(audio).Contains(StandardInput);
 
     /// <summary>What an output must not overwrite. Standard input counts, as it may be redirected from a file.</summary>
-    public string[] InputPaths(ParseResult parsed) =>
+    public string?[] InputPaths(ParseResult parsed) =>
     [
         .. parsed.GetRequiredValue(audio).Select(path => path == StandardInput ? "/dev/stdin" : path),
-        parsed.GetRequiredValue(mics),
+        parsed.GetValue(mics),
     ];
 
     /// <summary>
@@ -68,15 +68,7 @@ internal sealed class RigOptions
         Box? box = ReadBounds(parsed);
         double? z = ReadHeight(parsed, box);
         double speedOfSound = ReadSpeedOfSound(parsed);
-        LengthUnit? unit = parsed.GetValue(units) is { } symbol ? OptionValues.Units(symbol) : null;
-        var options = new RecordingOptions
-        {
-            Channels = parsed.GetValue(channels) is { } list ? OptionValues.Channels(list) : null,
-            Microphones = MicrophoneArray.Load(parsed.GetRequiredValue(mics), unit, z, Messages.Warn),
-            Warn = Messages.Warn,
-            Note = Messages.Note,
-        };
-
+        RecordingOptions options = ReadOpening(parsed, z);
         Recording recording = OpenAudio(parsed, options, endOfInput);
         try
         {
@@ -95,6 +87,27 @@ internal sealed class RigOptions
         }
     }
 
+    /// <summary>Checks the options and reads any microphones, for a command that opens the files itself.</summary>
+    public (string[] Paths, RecordingOptions Opening, LocatorOptions Options) ReadForFiles(ParseResult parsed)
+    {
+        string[] paths = ReadPaths(parsed);
+        if (IsStandardInput(parsed) || parsed.GetValue(raw) is not null)
+        {
+            throw new InputException("This command cannot read standard input. Record to a file first.");
+        }
+
+        Box? box = ReadBounds(parsed);
+        double? z = ReadHeight(parsed, box);
+        RecordingOptions opening = ReadOpening(parsed, z);
+        if (parsed.GetValue(room) is not null)
+        {
+            opening.Microphones?.RequireInside(box!.Value);
+        }
+
+        double speedOfSound = ReadSpeedOfSound(parsed);
+        return (paths, opening, new() { Bounds = box, Height = z, SpeedOfSound = speedOfSound, Warn = Messages.Warn });
+    }
+
     /// <summary>What opens a take's audio again, without its warnings. Null for a pipe, which can be read only once.</summary>
     public Func<Recording>? Reopener(ParseResult parsed, Take take) => IsStandardInput(parsed) || take.Recording.IsLive ? null
         : () => Recording.Open(parsed.GetRequiredValue(audio), take.Opening with { Warn = null, Note = null });
@@ -102,15 +115,27 @@ internal sealed class RigOptions
     private static Option<string> Text(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
 
+    private RecordingOptions ReadOpening(ParseResult parsed, double? z)
+    {
+        LengthUnit? unit = parsed.GetValue(units) is { } symbol ? OptionValues.Units(symbol) : null;
+        return new RecordingOptions
+        {
+            Channels = parsed.GetValue(channels) is { } list ? OptionValues.Channels(list) : null,
+            Microphones = parsed.GetValue(mics) is { } table ? MicrophoneArray.Load(table, unit, z, Messages.Warn) : null,
+            Warn = Messages.Warn,
+            Note = Messages.Note,
+        };
+    }
+
+    private string[] ReadPaths(ParseResult parsed) =>
+        parsed.GetRequiredValue(audio).FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is { } flag
+            ? throw new InputException(
+                $"{flag} is neither an option nor a file. See 'wav2pos {parsed.CommandResult.Command.Name} --help'.")
+            : parsed.GetRequiredValue(audio);
+
     private Recording OpenAudio(ParseResult parsed, RecordingOptions options, CancellationToken endOfInput)
     {
-        string[] paths = parsed.GetRequiredValue(audio);
-        if (paths.FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is { } flag)
-        {
-            throw new InputException(
-                $"{flag} is neither an option nor a file. See 'wav2pos {parsed.CommandResult.Command.Name} --help'.");
-        }
-
+        string[] paths = ReadPaths(parsed);
         PcmFormat? format = (parsed.GetValue(raw), parsed.GetValue(rate), parsed.GetValue(rawChannels)) switch
         {
             (null, null, null) => null,

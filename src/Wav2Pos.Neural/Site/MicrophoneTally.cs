@@ -1,5 +1,5 @@
 using Wav2Pos.Calibration;
-using Wav2Pos.Evaluation;
+using Wav2Pos.Dsp;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Neural.Site;

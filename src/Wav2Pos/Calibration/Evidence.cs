@@ -1,4 +1,7 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Wav2Pos.Delays;
+using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 
@@ -15,32 +18,28 @@ internal sealed record ScoredFrame(Stretch Stretch, long Index, int[] Shifts, De
 }
 
 /// <summary>The delay scores of an excerpt's sounding frames, over more lags than the stated geometry needs.</summary>
-internal sealed class Evidence
+internal sealed class Evidence : IObservations
 {
-    private const int MostScoreBytes = 160 << 20, FewestFrames = 48, FramesPerRun = 16;
+    /// <summary>Peaks under this height count for nothing.</summary>
+    private const double ChanceScore = 0.5;
 
-    /// <summary>Past so many channels, each is paired only with the anchors, so that the cost grows linearly.</summary>
-    private const int AllPairsUpTo = 16, AnchorCount = 10;
+    /// <summary>
+    /// The error of one channel's arrival in a frame whose peaks are 1 above chance. It is 1.5 samples alone, and counts for more
+    /// since neighbouring frames share their errors.
+    /// </summary>
+    private const double ArrivalErrorSamples = 2.4;
 
-    private readonly int channelCount;
-    private readonly int windowLength;
+    /// <summary>Noise reaches about a third of the peaks of clear speech.</summary>
+    private const double FaintShare = 0.42;
+
     private readonly int[,] pairOf;
 
-    /// <param name="model">Says which channels have a position.</param>
-    /// <param name="reachMetres">The largest delay to score between two channels.</param>
-    public Evidence(RigModel model, Func<int, int, double> reachMetres)
+    public Evidence(DelayLayout layout, int[] anchors, ScoredFrame[] frames)
     {
-        channelCount = model.Channels.Count;
-        Anchors = channelCount <= AllPairsUpTo ? [.. Enumerable.Range(0, channelCount)] : SpreadWidest(model);
-        Layout = new DelayLayout(
-            from first in Enumerable.Range(0, channelCount)
-            from second in Enumerable.Range(first + 1, channelCount - first - 1)
-            where Anchors.Contains(first) || Anchors.Contains(second)
-            let lags = (int)Math.Ceiling(reachMetres(first, second) * model.SamplesPerMetre)
-            select new ChannelPair(first, second, -lags, lags));
-        windowLength = Rig.WindowFor(Layout);
+        (Layout, Anchors, Frames) = (layout, anchors, frames);
+        int channelCount = layout.Pairs.Max(pair => pair.Second) + 1;
         pairOf = new int[channelCount, channelCount];
-        foreach ((int pair, ChannelPair channels) in Layout.Pairs.Index())
+        foreach ((int pair, ChannelPair channels) in layout.Pairs.Index())
         {
             pairOf[channels.First, channels.Second] = pairOf[channels.Second, channels.First] = pair + 1;
         }
@@ -51,7 +50,29 @@ internal sealed class Evidence
 
     public DelayLayout Layout { get; }
 
-    public ScoredFrame[] Frames { get; private set; } = [];
+    public ScoredFrame[] Frames { get; }
+
+    public int FrameCount => Frames.Length;
+
+    public double SecondsOf(int frame) => Frames[frame].Seconds;
+
+    /// <summary>The same pairs in other frames.</summary>
+    public Evidence Of(IEnumerable<ScoredFrame> frames) => new(Layout, Anchors, [.. frames]);
+
+    /// <summary>The <see cref="MeanPeak"/> of a frame with clear sound.</summary>
+    public double ClearPeak() => Statistics.Quantile(Frames.Select(frame => MeanPeak(frame, _ => true)), 0.8);
+
+    /// <summary>Leaves out the frames of mere noise, in which a path would wander from one chance peak to the next.</summary>
+    public Evidence WithoutFaintFrames()
+    {
+        double least = FaintShare * ClearPeak();
+        return Of(Frames.Where(frame => MeanPeak(frame, _ => true) >= least));
+    }
+
+    /// <summary>The mean of the highest scores of the pairs among some channels.</summary>
+    public double MeanPeak(ScoredFrame frame, Func<int, bool> isAmong) => Layout.Pairs.Index()
+        .Where(entry => isAmong(entry.Item.First) && isAmong(entry.Item.Second))
+        .Average(entry => (double)TensorPrimitives.Max<float>(frame.Scores.Row(entry.Index)));
 
     public bool HasPair(int first, int second) => pairOf[first, second] > 0;
 
@@ -67,97 +88,84 @@ internal sealed class Evidence
     /// <summary>Fills a span with the scores of lags that start at <paramref name="lag"/> and rise by 1.</summary>
     public void Read(DelayScores scores, int first, int second, double lag, Span<float> row)
     {
-        int reach = Reach(first, second), zero = Layout.ZeroLag[pairOf[first, second] - 1], step = first < second ? 1 : -1;
-        int whole = (int)Math.Floor(lag), end = Math.Min(row.Length, reach - whole);
+        int whole = (int)Math.Floor(lag);
         float fraction = (float)(lag - whole);
-        float[] values = scores.Values;
         row.Clear();
-        for (int n = Math.Max(0, -reach - whole), place = zero + (step * (whole + n)); n < end; n++, place += step)
+        AddRow(scores, first, second, whole, row, 1 - fraction);
+        if (fraction > 0)
         {
-            row[n] = values[place] + (fraction * (values[place + step] - values[place]));
+            AddRow(scores, first, second, whole + 1, row, fraction);
         }
     }
 
-    /// <summary>Chooses up to so many frames, in runs that a tracker can follow, and scores them.</summary>
-    public void Gather(
-        Stretch[] excerpt, RigModel model, DelayModel delays, int mostFrames, Action<double> progress,
-            CancellationToken cancellation)
+    /// <summary>Adds to a span the scores of whole lags that start at <paramref name="lag"/> and rise by 1.</summary>
+    public void AddRow(DelayScores scores, int first, int second, int lag, Span<float> sums, float weight = 1)
     {
-        var analyser = new FrameAnalyser(channelCount, windowLength);
-        var silence = new SilenceRule(channelCount);
-        var work = new Frame(channelCount, windowLength);
-        var spectra = new FrameSpectra(channelCount, windowLength);
-        List<ScoredFrame> audible = [], shared = [];
-        foreach (ScoredFrame frame in excerpt.SelectMany(stretch => FramesOf(stretch, model, new DelayScores(Layout))))
+        int reach = Reach(first, second), zero = Layout.ZeroLag[pairOf[first, second] - 1];
+        int from = Math.Max(lag, -reach), to = Math.Min(lag + sums.Length - 1, reach);
+        if (from > to)
         {
-            cancellation.ThrowIfCancellationRequested();
-            Cut(frame, work);
-            if (!silence.IsSilent(work))
+            return;
+        }
+
+        // A pair is stored once, so the other order reads it backwards.
+        Span<float> overlap = sums.Slice(from - lag, to - from + 1);
+        ReadOnlySpan<float> stored = scores.Values.AsSpan(first < second ? zero + from : zero - to, overlap.Length);
+        overlap[..(first < second ? 0 : overlap.Length)].Reverse();
+        TensorPrimitives.MultiplyAddEstimate(stored, weight, overlap, overlap);
+        overlap[..(first < second ? 0 : overlap.Length)].Reverse();
+    }
+
+    /// <summary>Each pair is drawn to the peak that is best for its height and nearness, under Tukey's biweight loss.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Compare(int frame, ArrivalEquations equations, double reachSamples)
+    {
+        (ScoredFrame scored, int[] channels) = (Frames[frame], equations.Channels);
+
+        // All of a channel's pairs share its error, so they share its weight.
+        double precision = 1 / (ArrivalErrorSamples * ArrivalErrorSamples * Math.Min(channels.Length, Anchors.Length));
+        double collected = 0;
+        for (int a = 0; a < channels.Length; a++)
+        {
+            double arrival = equations.Predicted[a] - scored.Shifts[channels[a]];
+            for (int b = a + 1; b < channels.Length; b++)
             {
-                analyser.Analyse(work, spectra);
-                audible.Add(frame);
-                shared.AddRange(spectra.HasSharedSound ? [frame] : []);
+                if (pairOf[channels[a], channels[b]] - 1 is >= 0 and int pair)
+                {
+                    double lag = arrival - (equations.Predicted[b] - scored.Shifts[channels[b]]);
+                    (double miss, double height, double nearness) = NearestPeak(scored.Scores.Values, pair, lag, reachSamples);
+                    equations.AddDifference(a, b, miss, precision * height * nearness * nearness);
+                    collected += height * nearness * nearness * nearness;
+                }
             }
         }
 
-        // A hiss has no ripple to be known by. And frames overlap so far that every other one holds most of what there is.
-        List<ScoredFrame> chosen = shared.Count >= Math.Min(FramesPerRun, audible.Count / 2) ? shared : audible;
-        chosen = chosen.Count > mostFrames / 4 ? [.. chosen.Where((_, n) => n % 2 == 0)] : chosen;
-        int runs = Math.Clamp(MostScoreBytes / (sizeof(float) * Layout.Length), FewestFrames, mostFrames) / FramesPerRun;
-        Frames = Score(
-            [.. Tally.Spread([.. chosen.Chunk(FramesPerRun)], runs).SelectMany(run => run)], delays, progress, cancellation);
+        return -collected * precision * reachSamples * reachSamples / 3;
     }
 
-    /// <summary>The same frames with the scores of a delay model.</summary>
-    public ScoredFrame[] Score(ScoredFrame[] frames, DelayModel delays, Action<double> progress, CancellationToken cancellation)
+    /// <summary>
+    /// How far the peak lies from the lag, its height over chance, and its nearness: 1 at the lag, 0 at the reach.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Miss, double Height, double Nearness) NearestPeak(float[] values, int pair, double lag, double reach)
     {
-        var analyser = new FrameAnalyser(channelCount, windowLength);
-        var work = new Frame(channelCount, windowLength);
-        var spectra = new FrameSpectra(channelCount, windowLength);
-        var scorer = new Lazy<IDelayScorer>(() => delays.CreateScorer(Layout, channelCount, windowLength));
-        return [.. frames.Select((frame, done) =>
+        int zero = Layout.ZeroLag[pair], most = Layout.Pairs[pair].MaxLag;
+        int from = (int)Math.Max(-most, Math.Floor(lag - reach)), to = (int)Math.Min(most, Math.Ceiling(lag + reach));
+        (double Miss, double Height, double Nearness) best = default;
+        double bestWorth = 0;
+        for (int place = zero + from; place <= zero + to; place++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            progress((double)done / frames.Length);
-            Cut(frame, work);
-            analyser.Analyse(work, spectra);
-            var scores = new DelayScores(Layout);
-            scorer.Value.Score([spectra], [scores]);
-            return frame with { Scores = scores };
-        })];
-    }
-
-    private static int[] SpreadWidest(RigModel model)
-    {
-        List<int> chosen = [model.Used.First()];
-        while (chosen.Count < Math.Min(AnchorCount, model.Used.Count()))
-        {
-            chosen.Add(
-                model.Used.MaxBy(channel => chosen.Min(other => model[other].Position.DistanceTo(model[channel].Position))));
+            float rise = values[place] - values[place - 1], fall = values[place] - values[place + 1];
+            if (values[place] > ChanceScore && rise > 0 && fall >= 0)
+            {
+                double vertex = place - zero + (0.5 * (rise - fall) / (rise + fall));
+                double miss = vertex - lag, height = values[place] - ChanceScore;
+                double nearness = 1 - (miss * miss / (reach * reach));
+                double worth = height * nearness * nearness * nearness;
+                (best, bestWorth) = worth > bestWorth ? ((miss, height, nearness), worth) : (best, bestWorth);
+            }
         }
 
-        return [.. chosen];
-    }
-
-    private static IEnumerable<ScoredFrame> FramesOf(Stretch stretch, RigModel model, DelayScores unscored) =>
-        from n in Enumerable.Range(0, (stretch.Length / Frame.Hop) - 1)
-        let index = (stretch.Start / Frame.Hop) + n
-        let shifts = model.Channels.Select(channel => (int)Math.Round(channel.Clock.At(Frame.SecondsAt(index)))).ToArray()
-        where shifts.All(shift => (n * Frame.Hop) + shift >= 0 && (n * Frame.Hop) + shift + Frame.Length <= stretch.Length)
-        select new ScoredFrame(stretch, index, shifts, unscored);
-
-    /// <summary>As <see cref="Framer"/> does, but with each channel's own shift.</summary>
-    private void Cut(ScoredFrame frame, Frame work)
-    {
-        for (int channel = 0; channel < channelCount; channel++)
-        {
-            Span<float> samples = frame.Stretch.Samples[channel], window = work.Samples[channel];
-            int start = (int)((frame.Index * Frame.Hop) - frame.Stretch.Start)
-                + frame.Shifts[channel] - ((windowLength - Frame.Length) / 2);
-            int from = Math.Max(0, -start), to = Math.Min(windowLength, samples.Length - start);
-            samples[(start + from)..(start + to)].CopyTo(window[from..]);
-            window[..from].Fill(samples[0]);
-            window[to..].Fill(samples[^1]);
-        }
+        return best;
     }
 }

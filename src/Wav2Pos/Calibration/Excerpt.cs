@@ -13,21 +13,25 @@ internal sealed record Stretch(long Start, float[][] Samples)
 
     public double MiddleSeconds => (Start + (Length / 2.0)) / Acoustics.SampleRate;
 
+    /// <summary>[channel]: its <see cref="Level"/> over the whole stretch.</summary>
+    public double[] Levels => [.. Samples.Select((_, channel) => Level(channel, 0, Length))];
+
+    public void Invert(int[] channels) =>
+        Array.ForEach(channels, channel => TensorPrimitives.Negate(Samples[channel], Samples[channel]));
+
     /// <summary>The RMS of a channel's first difference, which is free of DC and most rumble.</summary>
     public double Level(int channel, int start, int count) => count < 2 ? 0
         : TensorPrimitives.Distance(
             Samples[channel].AsSpan(start + 1, count - 1), Samples[channel].AsSpan(start, count - 1)) / Math.Sqrt(count);
 }
 
-/// <summary>Thins a recording of any length, in one pass, to a few stretches: the liveliest of each equal part.</summary>
+/// <summary>Thins a recording of any length, in one pass, to a few lively stretches, at least one from each equal part.</summary>
 internal static class Excerpt
 {
-    private const int MostStretches = 6;
-
     /// <summary>16 s for up to 16 channels, and less for more, which keeps an excerpt near 100 MB.</summary>
     private const int StretchHops = 250, StretchHopsOfAllChannels = 16 * StretchHops;
 
-    public static Stretch[] Read(Recording audio, Action<double> progress, CancellationToken cancellation)
+    public static Stretch[] Read(Recording audio, Action<double> progress, CancellationToken cancellation, int mostStretches = 6)
     {
         int length = Frame.Hop * Math.Min(StretchHops, StretchHopsOfAllChannels / audio.ChannelCount);
         List<(Stretch Stretch, double Liveliness)> kept = [];
@@ -51,9 +55,15 @@ internal static class Excerpt
 
             var stretch = new Stretch(start, count == length ? samples : [.. samples.Select(channel => channel[..count])]);
             kept.Add((stretch, LivelinessOf(stretch)));
-            part *= start / part >= MostStretches ? 2 : 1;
-            kept = [.. kept.GroupBy(entry => entry.Stretch.Start / part, (_, rivals) => rivals.MaxBy(entry => entry.Liveliness))];
-            spare = kept.Exists(entry => entry.Stretch == stretch) ? null : samples;
+            part *= start / part >= mostStretches ? 2 : 1;
+            spare = null;
+            if (kept.Count > mostStretches)
+            {
+                var dullest = kept.GroupBy(entry => entry.Stretch.Start / part).Where(rivals => rivals.Count() > 1)
+                    .SelectMany(rivals => rivals).MinBy(entry => entry.Liveliness);
+                kept.Remove(dullest);
+                spare = dullest.Stretch.Length == length ? dullest.Stretch.Samples : null;
+            }
         }
     }
 

@@ -1,36 +1,28 @@
-using Wav2Pos.Evaluation;
+using Wav2Pos.Dsp;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Calibration;
 
 /// <summary>A rig and a track, and how well the delays that they predict agree with the evidence.</summary>
-internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Point3[] sources)
+internal sealed class Fit(Evidence evidence, RigModel model, Point3[] sources)
 {
-    /// <summary>About twice what an adjustment assumes, as it takes neighbouring frames for independent.</summary>
+    /// <summary>What a chi-square of 1 costs in the scores of one frame, as in an adjustment.</summary>
     private const double StrainWeight = 2.5;
 
     /// <summary>Tracks are mixed in runs, since frame by frame any rig would find chance peaks that suit it.</summary>
     private const int FramesPerRun = 6;
 
-    private static readonly int[] NearMissSamples = [-23, -14, 14, 23];
-
     private double[][]? agreement;
+    private double[]? attainable;
 
     public Evidence Evidence => evidence;
 
     public RigModel Model => model;
 
-    /// <summary>[frame]: the source by the tracker.</summary>
-    public Point3[] Track => track;
-
-    /// <summary>[frame]: the source after adjustment, which stays near <see cref="Track"/>.</summary>
+    /// <summary>[frame]: the source's place.</summary>
     public Point3[] Sources => sources;
 
-    /// <summary>[channel]: the root of the trace of the position's covariance, once adjusted.</summary>
-    public double[] ErrorsMetres { get; init; } = [];
-
-    /// <summary>The standard deviation of a free speed of sound, as a share of it, once adjusted.</summary>
-    public double SpeedError { get; init; }
+    public Estimate Estimate => new(model, sources);
 
     /// <summary>[frame][channel]: the mean score of the channel's pairs at the predicted lags. 0 is chance.</summary>
     public double[][] Agreement => agreement ??= [.. evidence.Frames.Select(AgreementOf)];
@@ -47,31 +39,26 @@ internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Poi
         .Sum(channel => Math.Pow(channel.Position.DistanceTo(channel.Stated) / channel.SlackMetres, 2)));
 
     /// <summary>Whether the source stays within a step of one place for most of the frames.</summary>
-    public bool IsAtRest
-    {
-        get
-        {
-            double Middle(int axis) => Tally.Median(track.Select(place => place[axis]));
-            return Statistics.Quantile(track.Select(new Point3(Middle(0), Middle(1), Middle(2)).DistanceTo), 0.7) < 0.15;
-        }
-    }
+    public bool IsAtRest => Statistics.Quantile(sources.Select(Tally.Median(sources).DistanceTo), 0.7) < 0.15;
+
+    /// <summary>
+    /// [frame]: the mean <see cref="Agreement"/> of a perfect fit, which would collect each pair's highest peak.
+    /// </summary>
+    public double[] Attainable =>
+        attainable ??= Array.ConvertAll(evidence.Frames, frame => evidence.MeanPeak(frame, channel => model[channel].IsUsed));
+
+    /// <summary>The share of <see cref="Attainable"/> that this fit collects.</summary>
+    public double Explained => model.Used.Average(Support) / Attainable.Average();
 
     /// <summary>A channel's <see cref="Agreement"/> over all frames.</summary>
     public double Support(int channel) => Agreement.Average(frame => frame[channel]);
 
-    /// <summary>
-    /// The <see cref="Support"/> that a channel would have if it just missed its peaks. A network's stand on a broad hill.
-    /// </summary>
-    public double Background(int channel) => NearMissSamples.Average(miss =>
-    {
-        Clock clock = model[channel].Clock;
-        ChannelModel late = model[channel] with { Clock = clock with { OffsetSamples = clock.OffsetSamples + miss } };
-        return With(model.With(channel, late)).Support(channel);
-    });
-
     /// <summary>How far <see cref="Merit"/> lies above another fit's, and the standard error of that.</summary>
     public (double Mean, double Error) GainOver(Fit other) =>
         (Merit - other.Merit, Tally.OverFrames(Agreement.Zip(other.Agreement, (a, b) => a.Sum() - b.Sum())).Error);
+
+    /// <summary>A difference in <see cref="Merit"/> on the scale of a chi-square.</summary>
+    public double ChiSquareOf(double gain) => gain * sources.Length / StrainWeight;
 
     /// <summary>This rig with, for each run of frames, the track that fits best among this one and some others.</summary>
     public Fit BestOf(Fit[] others)
@@ -79,12 +66,11 @@ internal sealed class Fit(Evidence evidence, RigModel model, Point3[] track, Poi
         Fit[] all = [this, .. others];
         Fit[] chosen = [.. Enumerable.Range(0, sources.Length).Chunk(FramesPerRun)
             .SelectMany(run => Enumerable.Repeat(all.MaxBy(fit => run.Sum(n => fit.Agreement[n].Sum()))!, run.Length))];
-        return new Fit(
-            evidence, model, [.. chosen.Select((fit, n) => fit.Track[n])], [.. chosen.Select((fit, n) => fit.Sources[n])]);
+        return new Fit(evidence, model, [.. chosen.Select((fit, n) => fit.Sources[n])]);
     }
 
     /// <summary>The same track under another rig, not yet adjusted.</summary>
-    public Fit With(RigModel changed) => new(evidence, changed, track, sources);
+    public Fit With(RigModel changed) => new(evidence, changed, sources);
 
     /// <summary>The used channels that a channel is paired with.</summary>
     public int[] PartnersOf(int channel) => [.. model.Used.Where(other => evidence.HasPair(channel, other))];

@@ -11,12 +11,21 @@ namespace Wav2Pos.Calibration;
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class Fitter(Evidence evidence, Space space, CancellationToken cancellation)
 {
-    /// <summary>How far from its predicted lag a peak is looked for in each step of an adjustment, in samples.</summary>
-    private static readonly double[] Reaches = [4, 3, 2.5, 2, 1.5, 1.5];
+    /// <summary>Steps at each reach: enough for a rig that is held, and for a free one to slide to its best shape.</summary>
+    public const int FewSteps = 3, ManySteps = 8;
+
+    /// <summary>How far from its predicted lag a peak is looked for as an adjustment goes on, in samples.</summary>
+    private static readonly double[] Reaches = [9, 5];
+
+    /// <summary>These take only the nearest peaks, and so shed the echoes of near walls.</summary>
+    private static readonly double[] NarrowReaches = [4, 3];
 
     public Evidence Evidence => evidence;
 
     public Space Space => space;
+
+    /// <summary>The same for other frames.</summary>
+    public Fitter Of(IEnumerable<ScoredFrame> frames) => new(evidence.Of(frames), space, cancellation);
 
     public bool CanTrack(RigModel model) => model.Used.Intersect(evidence.Anchors).Count() >= space.FewestMicrophones;
 
@@ -39,7 +48,7 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
         Dictionary<double, Point3> tracked = rows.ToDictionary(row => row.TimeSeconds, row => row.Position);
         Point3[] track =
             [.. evidence.Frames.Select((frame, n) => tracked.GetValueOrDefault(frame.Seconds, alone[n]) + rig.Origin)];
-        return Adjust(new Fit(evidence, model, track, track), blurSamples);
+        return Adjust(new Fit(evidence, model, track), blurSamples);
     }
 
     /// <summary>The mean strength of some frames' best places: a quick measure of a model, which needs no track.</summary>
@@ -48,12 +57,20 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
             .Average(found => found.Proposals.FirstOrDefault().Strength);
 
     /// <summary>Moves the sources, and whatever the model leaves free, to the nearest best fit.</summary>
-    public Fit Adjust(Fit start, int blurSamples = 0)
+    public Fit Adjust(Fit start, int blurSamples = 0, int mostSteps = FewSteps)
     {
-        IEnumerable<double> wider = Enumerable.Range(0, 2 * blurSamples)
-            .Select(step => Reaches[0] + (1.5 * blurSamples) - (0.75 * step));
-        return Steps(start, wider.Concat(Reaches));
+        double[] wider = blurSamples > 0 ? [Reaches[0] + (3 * blurSamples), Reaches[0] + blurSamples] : [];
+        return Steps(start, [.. wider, .. Reaches], mostSteps);
     }
+
+    /// <summary>Adjusts a fit within the hollow in which it lies, so that it does not slide to an echo nearby.</summary>
+    public Fit Settle(Fit start) => Steps(start, NarrowReaches[..1], FewSteps);
+
+    /// <summary>The last adjustment of a rig.</summary>
+    public Fit Polish(Fit start) => Steps(start, NarrowReaches, ManySteps, PathPrior.Loose);
+
+    /// <summary>What the rest of a rig would be without one channel.</summary>
+    public Fit LeaveOut(Fit fit, int channel) => Adjust(fit.With(fit.Model.Without([channel])), mostSteps: ManySteps);
 
     /// <summary>
     /// Lets a rig take the better stretches of other fits' tracks. A tracker strays here and there, and without this two rigs
@@ -62,18 +79,20 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     public Fit Borrow(Fit fit, IEnumerable<Fit> lenders)
     {
         Fit[] offers = [.. lenders.Where(lender => lender != fit)
-            .Select(lender => Steps(lender.With(fit.Model), Reaches[..3]).With(fit.Model))];
-        Fit mixed = Steps(fit.BestOf(offers), Reaches[2..]);
+            .Select(lender => Steps(lender.With(fit.Model), Reaches[..1], 2).With(fit.Model))];
+        Fit mixed = Steps(fit.BestOf(offers), Reaches[1..], FewSteps);
         return mixed.Merit > fit.Merit ? mixed : fit;
     }
 
-    /// <summary>The <see cref="Fit.ErrorsMetres"/> of a fit where it stands.</summary>
-    public double[] ErrorsOf(Fit fit) => Steps(fit, Reaches[^1..]).ErrorsMetres;
+    public RigErrors ErrorsOf(Fit fit) =>
+        new Adjustment(evidence, fit.Model, new PathPrior(space.Path, PathPrior.Usual)).ErrorsOf(fit.Estimate, Reaches[^1]);
 
-    private Fit Steps(Fit start, IEnumerable<double> reaches)
+    private Fit Steps(Fit start, double[] reaches, int mostSteps, double jitterMetres = PathPrior.Usual)
     {
         cancellation.ThrowIfCancellationRequested();
-        return reaches.Aggregate(start, (fit, reach) => new Adjustment(fit, space.Height is not null).Step(reach));
+        var adjustment = new Adjustment(evidence, start.Model, new PathPrior(space.Path, jitterMetres));
+        Estimate adjusted = adjustment.Run(start.Estimate, reaches, mostSteps);
+        return new Fit(evidence, adjusted.Model, adjusted.Path);
     }
 
     private Rig RigOf(RigModel model, out int[] channels)

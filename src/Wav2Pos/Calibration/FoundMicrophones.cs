@@ -2,7 +2,7 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Calibration;
 
-/// <summary>What a <see cref="MicrophoneFinder"/> made of a recording.</summary>
+/// <summary>What a <see cref="MicrophoneFinder"/> or a <see cref="RigCalibrator"/> made of a recording.</summary>
 public sealed class FoundMicrophones
 {
     internal FoundMicrophones(MicrophoneArray microphones, double?[] uncertaintyMetres, MicrophoneArray forTracking) =>
@@ -19,6 +19,12 @@ public sealed class FoundMicrophones
     /// <summary>The microphones to give a <see cref="Locator"/> with the same method: those whose positions help it.</summary>
     public MicrophoneArray ForTracking { get; }
 
-    /// <summary>Writes name,x,y,z,uncertainty in metres.</summary>
+    /// <summary>Whether a <see cref="RigCalibrator"/> determined every position and clock that it was asked for.</summary>
+    public bool IsComplete { get; internal init; }
+
+    /// <summary>Where a <see cref="RigCalibrator"/> heard the source. Empty if it found no rig.</summary>
+    internal IReadOnlyList<TrackPoint> Walk { get; init; } = [];
+
+    /// <summary>Writes name,x,y,z,uncertainty in metres, and any clocks and polarities.</summary>
     public void Save(string path) => Microphones.Save(path, UncertaintyMetres);
 }

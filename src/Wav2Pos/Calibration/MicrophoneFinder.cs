@@ -10,12 +10,9 @@ namespace Wav2Pos.Calibration;
 /// <param name="options">What is known about the room. Warnings tell of microphones that could not be placed.</param>
 public sealed class MicrophoneFinder(MicrophoneArray microphones, LocationMethod method, LocatorOptions? options = null)
 {
-    /// <summary>A search's result that is less certain than this would be a guess.</summary>
-    private const double UndecidedMetres = 0.7;
-
     private readonly LocatorOptions options = options ?? new LocatorOptions();
 
-    /// <summary>Whether the given positions are rough, off by up to about 15 cm, and are to be improved too.</summary>
+    /// <summary>Whether the given positions are rough, off by up to about half a metre, and are to be improved too.</summary>
     public bool Refine { get; init; }
 
     /// <summary>Whether <see cref="Find"/> reads the audio. If not, it returns the microphones as they are.</summary>
@@ -54,32 +51,16 @@ public sealed class MicrophoneFinder(MicrophoneArray microphones, LocationMethod
         if (known < needed)
         {
             options.Warn?.Invoke($"{microphones.Origin}: finding or refining microphones takes {needed} with a position, "
-                + $"and there are {known}. Those without one are left out. Measure more of them.");
+                + $"and there are {known}. Those without one are left out. Measure more of them, or use 'wav2pos calibrate'.");
             return new Placement?[microphones.Count];
         }
 
-        Placement?[] placements = MicrophoneSearch.Run(job, method.Delays ?? DelayModel.GccPhat, Refine);
-        foreach ((Microphone microphone, Placement? found) in microphones.Zip(placements))
-        {
-            if (found is null && microphone.Position is null)
-            {
-                options.Warn?.Invoke($"{microphone.Name} is left out, as no place fits what it heard. "
-                    + "Check that it hears the source directly, lies within --room, and shares the others' clock.");
-            }
-            else if (found?.UncertaintyMetres > UndecidedMetres)
-            {
-                options.Warn?.Invoke($"{microphone.Name} is {(microphone.Position is null ? "left out" : "not refined")}: "
-                    + "the source has not moved enough to tell where it is. "
-                    + "Record the source going around the room, high and low.");
-            }
-        }
-
-        if (Refine && placements.All(found => found is null))
-        {
-            options.Warn?.Invoke("The recording holds too little sound to refine the microphones. "
-                + "Record a source going around the room.");
-        }
-
-        return [.. placements.Select(found => found?.UncertaintyMetres > UndecidedMetres ? null : found)];
+        var survey = new Survey(microphones, options, note: null, job.Cancellation);
+        var stated = RigModel.Of(microphones, options.SpeedOfSound, ChannelModel.Measured);
+        Stretch[] excerpt = Excerpt.Read(job.Audio, done => job.Progress?.Report(0.2 * done), job.Cancellation);
+        Evidence evidence = new EvidenceGatherer(excerpt, stated, survey.ReachMetres, Survey.MostFrames, job.Cancellation)
+            .ScoreForeground(method.Delays ?? DelayModel.GccPhat, done => job.Progress?.Report(0.2 + (0.3 * done)));
+        Trust trust = Refine ? Trust.Rough : Trust.Measured;
+        return survey.Run(evidence, stated, trust, done => job.Progress?.Report(0.5 + (0.5 * done))).Placements;
     }
 }

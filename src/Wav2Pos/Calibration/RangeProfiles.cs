@@ -13,7 +13,7 @@ internal sealed class RangeProfiles
 {
     private const int MostFrames = 160;
     private const int CoarseCells = 16_000, BeamCells = 12, Seeds = 16;
-    private const double FinestCellMetres = 0.04;
+    private const double FinestCellMetres = 0.04, DistinctMetres = 0.15;
 
     /// <summary>500 ppm: several times what two crystals differ by.</summary>
     private const double MostDriftSamplesPerSecond = 8;
@@ -88,7 +88,7 @@ internal sealed class RangeProfiles
         }
 
         Point3[] places = [.. peaks.OrderByDescending(peak => peak.Sum).Select(peak => peak.Place)];
-        return [.. places.Where((place, rank) => places.Take(rank).All(better => better.DistanceTo(place) > Odds.HitMetres))];
+        return [.. places.Where((place, rank) => places.Take(rank).All(better => better.DistanceTo(place) > DistinctMetres))];
     }
 
     /// <summary>The nearest to a given place among the best ones within a distance of it, per axis.</summary>

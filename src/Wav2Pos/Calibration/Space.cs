@@ -13,6 +13,16 @@ internal sealed record Space(Box Sources, double? Height, Box Microphones)
     /// <summary>So many give a track. They fit any delays, though, so it takes one more to see a fault.</summary>
     public int FewestMicrophones => Height is null ? 4 : 3;
 
+    /// <summary><see cref="Sources"/> at the source's height, if that is known.</summary>
+    public Box Path => Height is { } z ? new Box(Sources.Min with { Z = z }, Sources.Max with { Z = z }) : Sources;
+
+    /// <summary>Room to spare around a rig and its path, for when nothing is known of the room.</summary>
+    public static Space Around(Estimate estimate)
+    {
+        Box all = Box.Around([.. estimate.Path, .. estimate.Model.Used.Select(channel => estimate.Model[channel].Position)]);
+        return new Space(all.Grow(0.5), null, all.Grow(1));
+    }
+
     /// <exception cref="InputException">No track can be made from these microphones and options.</exception>
     public static Space Of(MicrophoneArray microphones, LocatorOptions options)
     {

@@ -1,4 +1,5 @@
-using Wav2Pos.Evaluation;
+using Wav2Pos.Dsp;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Calibration;
 
@@ -10,6 +11,12 @@ internal static class Tally
     private const int FramesPerBlock = 3;
 
     public static double Median(IEnumerable<double> values) => Statistics.Quantile(values, 0.5);
+
+    /// <summary>Axis by axis.</summary>
+    public static Point3 Median(Point3[] points) =>
+        new(Median(points.Select(at => at.X)), Median(points.Select(at => at.Y)), Median(points.Select(at => at.Z)));
+
+    public static Point3 Mean(IEnumerable<Point3> points) => points.Aggregate((a, b) => a + b) / points.Count();
 
     /// <summary>The mean of a value per frame, and its standard error.</summary>
     public static (double Mean, double Error) OverFrames(IEnumerable<double> values)

@@ -35,6 +35,27 @@ public enum FaultKind
 
     /// <summary>The microphones disagree, and the recording does not tell which is at fault.</summary>
     Inconsistent,
+
+    /// <summary>The recording holds only zeros, or only noise.</summary>
+    NoSound,
+
+    /// <summary>The channels hold sound, but no two hold the same: they come from different takes.</summary>
+    Unrelated,
+
+    /// <summary>Too few microphones work to give a position.</summary>
+    TooFewMicrophones,
+
+    /// <summary>Some channels jump against the others during the take, as when a recorder drops samples.</summary>
+    LostSamples,
+
+    /// <summary>Every channel holds the microphone of a row that lies some places earlier, for all or part of the take.</summary>
+    Rotated,
+
+    /// <summary>The same electrical hiss or buzz lies in the channels.</summary>
+    CommonNoise,
+
+    /// <summary>The channels leak into each other.</summary>
+    Crosstalk,
 }
 
 /// <summary>One thing that is wrong.</summary>
@@ -47,4 +68,8 @@ public sealed record Finding(FaultKind Kind, IReadOnlyList<int> Channels, string
 /// <summary>The result of a <see cref="RigChecker"/>.</summary>
 /// <param name="Findings">What is wrong. Empty if nothing was found.</param>
 /// <param name="Untested">What the recording did not allow to be tested and why, a sentence or two each.</param>
-public sealed record RigReport(IReadOnlyList<Finding> Findings, IReadOnlyList<string> Untested);
+public sealed record RigReport(IReadOnlyList<Finding> Findings, IReadOnlyList<string> Untested)
+{
+    /// <summary>Whether the positions were held against the sound at all. If not, finding nothing says little.</summary>
+    public bool HasTestedPositions { get; init; }
+}

@@ -10,7 +10,7 @@ namespace Wav2Pos.Diagnosis;
 internal sealed record Repair(FaultKind Kind, int[] Channels, Fit Fit);
 
 /// <summary>
-/// Proposes the best repair of each kind for each suspect channel. Whether any is needed is for <see cref="Verdict"/>.
+/// Proposes the best repair of each kind for each suspect channel. Whether any is needed is for <see cref="ModelSelection"/>.
 /// </summary>
 internal sealed class Repairs(Fitter fitter, Fit stated)
 {
@@ -41,9 +41,6 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
             .. ofChannels.SelectMany((repairs, rank) => areFew && rank < SecondLooks ? LookAgain(repairs) : repairs),
         ];
     }
-
-    /// <summary>The whole track shifts with the speed of sound, so it is let go too.</summary>
-    public static RigModel WithFreeSpeed(RigModel model) => model with { IsSpeedFree = true, TrackSlackMetres = 1 };
 
     /// <summary>The best offset for a channel that a fit does not use, and the best offset with drift.</summary>
     public static Repair[] OfClock(Fitter fitter, Fit others, int channel, RangeProfiles profiles)
@@ -88,6 +85,9 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
         Fit far = profiles.FindPlaces(fitter.Space.Microphones).Take(2).Select(place => At(place, ChannelModel.Free))
             .MaxBy(fit => fit.Merit)!;
         Fit near = At(profiles.FindNear(given, 2 * SlipMetres), SlipMetres);
+
+        // A new track may stray where the stated one does not, and a slip shifts the stated one only a little.
+        near = fitter.Adjust(near.BestOf([fitter.Adjust(stated.With(near.Model))]));
         Fit moved = far.Merit - near.Merit > 0.08 * far.Support(channel) ? far : near;
         return [new Repair(FaultKind.Misplaced, [channel], moved), .. OfClock(fitter, others, channel, profiles)];
     }
@@ -114,7 +114,7 @@ internal sealed class Repairs(Fitter fitter, Fit stated)
     /// </summary>
     private Repair OtherSpeed()
     {
-        RigModel free = WithFreeSpeed(Straightened());
+        RigModel free = Straightened() with { IsSpeedFree = true };
         Fit best = new[] { 0.96, 1, 1.04 }
             .Select(factor => stated.With(free with { SpeedOfSound = factor * model.SpeedOfSound }))
             .Select(start => fitter.Adjust(start, blurSamples: 2))

@@ -7,12 +7,52 @@ namespace Wav2Pos.Diagnosis;
 /// <summary>Puts each fault, and its cure, into words.</summary>
 internal sealed class Wording(MicrophoneArray microphones)
 {
+    public const string Everything = "Order, positions, exact timing and the speed of sound";
+
+    private const string OneClock = "Record all channels on one device, or on devices that share a word clock.";
     private const string LeaveOut = "Until then, leave it out with --channels.";
 
     public string Names(IEnumerable<int> channels, string conjunction = "and") =>
         channels.Select(channel => microphones[channel].Name).ToArray() is [_, _, ..] and [.. var most, var last]
             ? $"{string.Join(", ", most)} {conjunction} {last}"
             : microphones[channels.Single()].Name;
+
+    public static Finding NoSignal() => new(
+        FaultKind.NoSound,
+        [],
+        "The recording is silent: every channel holds only zeros, or one constant value.",
+        "Check that the right device was recorded, that it is not muted, and that the recorder may use it.");
+
+    public static Finding OnlyNoise() => new(
+        FaultKind.NoSound,
+        [],
+        "The recording holds only noise: no two channels hear the same sound.",
+        "Check the cables, the power and the gains, and record someone who talks and walks for 30 s.");
+
+    public static Finding AllUnrelated() => new(
+        FaultKind.Unrelated,
+        [],
+        "The channels are unrelated: each holds sound, but no two hold the same. They come from different takes, "
+            + "or start many seconds apart.",
+        "Give the files of one take. If separate recorders made them, line them up with 'wav2pos calibrate --free-clocks'.");
+
+    public static Finding CommonNoise() => new(
+        FaultKind.CommonNoise,
+        [],
+        "The same hiss or buzz is common to all channels. It is electrical, and sounds like a source at the array's centre.",
+        "Look for a ground loop, a noisy power supply or a shared preamplifier. 'locate' removes it as far as it can.");
+
+    public static Finding Crosstalk(double leak) => new(
+        FaultKind.Crosstalk,
+        [],
+        Invariant($"There is crosstalk: each channel leaks into the others at about {20 * Math.Log10(leak):0} dB."),
+        "Turn off any monitor mix or channel linking, and keep unshielded cables apart. 'locate' removes it as far as it can.");
+
+    public static Finding TooFew(int working, int needed) => new(
+        FaultKind.TooFewMicrophones,
+        [],
+        $"Too few microphones work: {working}, and a position takes {needed}.",
+        "Mend those named above, and record again.");
 
     public Finding Silent(int channel, Stretch first) => new(
         FaultKind.Dead,
@@ -63,7 +103,6 @@ internal sealed class Wording(MicrophoneArray microphones)
         string name = Names([channel]), amount = isRough
             ? Invariant($"about {milliseconds:0} ms") : Invariant($"{milliseconds:0.00} ms");
         double ppm = 1e6 * clock.DriftSamplesPerSecond / Acoustics.SampleRate;
-        const string OneClock = "Record all channels on one device, or on devices that share a word clock.";
         return (drifts, clock.OffsetSamples < 0) switch
         {
             (true, var isAhead) => new(
@@ -81,8 +120,33 @@ internal sealed class Wording(MicrophoneArray microphones)
         };
     }
 
+    public Finding Of(Change change)
+    {
+        ScoredFrame[] all = change.Fit.Evidence.Frames, during = all[change.Frames];
+        string from = Invariant($"about {during[0].Seconds:0} s");
+        if (change.Kind == FaultKind.LostSamples)
+        {
+            return new Finding(
+                change.Kind,
+                change.Channels,
+                $"{Names(change.Channels)} {(change.Channels.Length > 1 ? "jump" : "jumps")} "
+                    + Invariant($"{1000 * Math.Abs(change.Amount) / Acoustics.SampleRate:0.0} ms ")
+                    + $"{(change.Amount < 0 ? "ahead of" : "behind")} the others at {from}: samples were lost, or put in.",
+                $"Record again with a larger buffer, or use only the part before or after that. {OneClock}");
+        }
+
+        string when = during.Length > 0.9 * all.Length ? "throughout" : Invariant($"from {from} to {during[^1].Seconds:0} s");
+        return new Finding(
+            change.Kind,
+            change.Channels,
+            $"The channels are rotated {when}: the sound of {Names([0])} lies in the channel of {Names([(int)change.Amount])}, "
+                + "and so on round.",
+            "Some USB boards do this when they lose data. Record again with a larger buffer or another driver, "
+                + "or give that part its order with --channels.");
+    }
+
     /// <summary>A repair to a rig.</summary>
-    public Finding Of(Repair repair, RigModel before)
+    public Finding Of(Repair repair, RigModel before, RigErrors errors)
     {
         RigModel after = repair.Fit.Model;
         return (repair.Kind, repair.Channels) switch
@@ -92,10 +156,10 @@ internal sealed class Wording(MicrophoneArray microphones)
                 repair.Kind, pair, $"{Names(pair)} are swapped: each channel fits the other's position.",
                 "Exchange their rows in the microphone file, or their cables."),
             (FaultKind.Misplaced, [int one]) =>
-                Misplaced(one, before[one].Stated, after[one].Position, repair.Fit.ErrorsMetres[one]),
+                Misplaced(one, before[one].Stated, after[one].Position, errors.MetresOf(one)),
             (FaultKind.Offset or FaultKind.Drift, [int one]) => OffClock(one, after[one].Clock, repair.Kind == FaultKind.Drift),
             (FaultKind.MisplacedOrOffset, [int one]) =>
-                MisplacedOrOffset(one, Tally.Median(Verdict.Lengthening(before, repair.Fit, one)), before.SpeedOfSound),
+                MisplacedOrOffset(one, Tally.Median(ModelSelection.Lengthening(before, repair.Fit, one)), before.SpeedOfSound),
             (_, var suspects) => new(
                 FaultKind.Inconsistent,
                 [],

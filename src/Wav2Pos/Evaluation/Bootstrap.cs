@@ -1,3 +1,5 @@
+using Wav2Pos.Dsp;
+
 namespace Wav2Pos.Evaluation;
 
 /// <summary>A measured value with its 95 % confidence interval, whose ends are NaN where the data are too few for one.</summary>

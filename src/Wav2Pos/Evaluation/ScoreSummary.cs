@@ -1,3 +1,4 @@
+using Wav2Pos.Dsp;
 using Wav2Pos.Search;
 
 namespace Wav2Pos.Evaluation;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Wav2Pos.Evaluation;
+using Wav2Pos.Dsp;
 using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Reporting;

@@ -7,7 +7,7 @@ namespace Wav2Pos.Reporting;
 /// <summary>Fills each {{slot}} of Page/report.html with the title, the data, the audio, or the file of that name.</summary>
 internal static class PageTemplate
 {
-    public static void Write(Stream page, string title, PageData data, Soundtrack? soundtrack)
+    public static void Write(Stream page, string title, PageData data, Soundtrack? soundtrack, string section = "")
     {
         // Only the template is searched for slots, never what fills them.
         using var template = new StreamReader(Open("report.html"));
@@ -20,6 +20,9 @@ internal static class PageTemplate
                     break;
                 case "title":
                     page.Write(Encoding.UTF8.GetBytes(WebUtility.HtmlEncode(title)));
+                    break;
+                case "section":
+                    page.Write(Encoding.UTF8.GetBytes(section));
                     break;
                 case "data":
                     data.Write(page);

@@ -28,6 +28,9 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
     /// <summary>Where the sources really were. A source with a single row is at rest.</summary>
     public IReadOnlyList<TruthPoint> Truth { get; init; } = [];
 
+    /// <summary>Further HTML for the end of the page.</summary>
+    internal string Section { get; init; } = "";
+
     /// <summary>Keeps one microphone's sound, compressed, as the recording is read. Call it before locating.</summary>
     public void Listen(Recording audio)
     {
@@ -102,7 +105,7 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
             SteadySources = steadySources,
             HeardMicrophone = soundtrack?.Channel is { } channel ? microphones[channel].Name : null,
         };
-        AtomicFile.Write(path, stream => PageTemplate.Write(stream, title, data, soundtrack));
+        AtomicFile.Write(path, stream => PageTemplate.Write(stream, title, data, soundtrack, Section));
     }
 
     private void WarnEverywhere(string text)

@@ -30,7 +30,7 @@ public sealed class MicrophoneFinderTests
     public void A_source_at_rest_places_nothing_and_says_so()
     {
         Assert.Null(Find(Walk.Resting, Hiding(Walk.Resting, 2)).Microphones[2].Position);
-        Assert.Contains("mic3 is left out: the source has not moved enough", Assert.Single(warnings), StringComparison.Ordinal);
+        Assert.Contains("the source has not moved enough", Assert.Single(warnings), StringComparison.Ordinal);
     }
 
     [Fact]

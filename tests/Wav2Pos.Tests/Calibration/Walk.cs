@@ -21,10 +21,19 @@ internal static class Walk
     private static readonly Lazy<Scene> MovingScene = new(() => Render(Settings));
     private static readonly Lazy<Scene> RestingScene = new(() => Render(Settings with { Seconds = 3, SpeedMetresPerSecond = 0 }));
 
+    private static readonly Lazy<Scene> TourScene = new(() => Render(
+        Settings with { Seconds = 16, MicrophoneCount = 8, Tour = true, MaxClockOffsetSeconds = 2, MaxClockDriftPpm = 200 }));
+
+    /// <summary>With a recorder for each microphone as well.</summary>
+    public static Scene Tour => TourScene.Value;
+
     public static Scene Moving => MovingScene.Value;
 
     public static Scene Resting => RestingScene.Value;
 
-    private static Scene Render(SceneSettings settings) =>
-        SceneSimulator.Simulate(settings, SoundLibrary.Synthetic(SyntheticSound.Speech), seed: 3);
+    /// <summary>Three seconds of one microphone, with other speech for each seed.</summary>
+    public static float[] OtherTake(int seed) => Render(Settings with { Seconds = 3, MicrophoneCount = 1 }, 10 + seed).Audio[0];
+
+    private static Scene Render(SceneSettings settings, int seed = 3) =>
+        SceneSimulator.Simulate(settings, SoundLibrary.Synthetic(SyntheticSound.Speech), seed);
 }

@@ -19,9 +19,13 @@ public sealed class RigCheckerTests
     [Fact]
     public void A_sound_rig_passes_every_test()
     {
+        (audio, positions) = (Walk.Tour.Audio, [.. Walk.Tour.Microphones.Select(microphone => microphone.Position!.Value)]);
+
         RigReport report = Check();
+
         Assert.Empty(report.Findings);
         Assert.Empty(report.Untested);
+        Assert.True(report.HasTestedPositions);
     }
 
     [Fact]
@@ -115,6 +119,98 @@ public sealed class RigCheckerTests
         Expect(FaultKind.Inverted, 6);
     }
 
+    [Theory]
+    [InlineData(0, "only zeros")]
+    [InlineData(0.1, "only noise")]
+    public void A_recording_without_sound_fails(float level, string cause)
+    {
+        audio =
+            [.. audio.Select((_, channel) => Array.ConvertAll(new Random(channel).WhiteNoise(40_000), sample => level * sample))];
+        Assert.Contains(cause, Expect(FaultKind.NoSound).Problem, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Channels_from_unrelated_takes_fail()
+    {
+        (audio, positions) = ([.. Enumerable.Range(0, 6).Select(Walk.OtherTake)], positions[..6]);
+        Expect(FaultKind.Unrelated);
+    }
+
+    [Fact]
+    public void Hiss_common_to_all_channels_is_named()
+    {
+        float[] hiss = new Random(1).WhiteNoise(audio[0].Length + 32_000);
+        float[] Noisy(int channel) =>
+            [.. audio[channel].Concat(new Random(channel + 2).WhiteNoise(32_000).Select(x => 0.002f * x))
+                .Zip(hiss, (own, common) => own + (0.008f * common))];
+        audio = [.. Enumerable.Range(0, audio.Length).Select(Noisy)];
+        Expect(FaultKind.CommonNoise);
+    }
+
+    [Theory]
+    [InlineData("troubles/hiss-in-all", FaultKind.CommonNoise)]
+    [InlineData("troubles/buzz-in-all", FaultKind.CommonNoise)]
+    [InlineData("troubles/crosstalk", FaultKind.Crosstalk)]
+    [InlineData("troubles/mono-copied", FaultKind.Duplicated, FaultKind.TooFewMicrophones)]
+    [InlineData("troubles/three-alive", FaultKind.Dead, FaultKind.TooFewMicrophones)]
+    [InlineData("troubles/fan-and-talker")]
+    [InlineData("troubles/fan-alone")]
+    [InlineData("troubles/room-noise")]
+    public void Troubles_from_another_simulator_get_their_cause_and_no_other(string name, params FaultKind[] kinds)
+    {
+        string folder = Repository.Shared(name);
+        using var recording = Recording.Open($"{folder}/audio.flac");
+
+        RigReport report = new RigChecker(MicrophoneArray.Load($"{folder}/mics.csv"), DelayModel.Onset()).Check(recording);
+
+        Assert.Equal(kinds, report.Findings.Select(finding => finding.Kind).Distinct());
+    }
+
+    [Fact]
+    public void Too_few_live_microphones_are_named_as_such()
+    {
+        audio = [.. audio.Select((channel, index) => index < 3 ? channel : Array.ConvertAll(channel, sample => 1e-4f * sample))];
+
+        IReadOnlyList<Finding> findings = Check().Findings;
+
+        Assert.Equal(6, findings.Count(finding => finding.Kind == FaultKind.Dead));
+        Assert.Contains("3, and a position takes 4", findings[^1].Problem, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(4)]
+    [InlineData(1, 5, 6)]
+    public void Samples_lost_midway_are_measured(params int[] channels)
+    {
+        Array.ForEach(channels, one => audio[one] = [.. audio[one][..64_000], .. audio[one][64_048..], .. new float[48]]);
+
+        Finding finding = Expect(FaultKind.LostSamples, channels);
+
+        Assert.Equal(3, NumberBefore(" ms ahead", finding), 0.15);
+        Assert.Equal(4, NumberBefore(" s:", finding), 1.0);
+    }
+
+    [Fact]
+    public void Samples_lost_midway_show_with_a_source_at_rest()
+    {
+        audio = [.. Walk.Resting.Audio.Select(channel => (float[])[.. channel, .. channel])];
+        positions = [.. Walk.Resting.Microphones.Select(microphone => microphone.Position!.Value)];
+        Array.ForEach([2, 3], one => audio[one] = [.. audio[one][..48_000], .. audio[one][48_048..], .. new float[48]]);
+        Expect(FaultKind.LostSamples, 2, 3);
+    }
+
+    [Theory]
+    [InlineData(64_000, "from about 4 s")]
+    [InlineData(0, "throughout")]
+    public void Rotated_channels_are_named(int start, string when)
+    {
+        audio = [.. audio.Select((own, channel) => (float[])[.. own[..start], .. audio[(channel + 7) % 9][start..]])];
+
+        string problem = Expect(FaultKind.Rotated, [.. Enumerable.Range(0, 9)]).Problem;
+
+        Assert.Matches($"rotated {when}.*of mic1 lies in the channel of mic3", problem);
+    }
+
     [Fact]
     public void A_source_at_rest_cannot_tell_position_from_clock()
     {
@@ -129,18 +225,18 @@ public sealed class RigCheckerTests
     }
 
     [Theory]
-    [InlineData(4, 100_000, 1, "4 working microphones")]
-    [InlineData(9, 1000, 1, "shorter than one frame")]
-    [InlineData(9, 6000, 1, "under a second")]
-    [InlineData(9, 30_000, 0, "under a second")]
-    public void What_the_recording_cannot_show_is_reported_as_untested(int count, int samples, float gain, string reason)
+    [InlineData(4, 100_000, "4 working microphones")]
+    [InlineData(9, 1000, "shorter than one frame")]
+    [InlineData(9, 6000, "under a second")]
+    public void What_the_recording_cannot_show_is_reported_as_untested(int count, int samples, string reason)
     {
-        audio = [.. audio[..count].Select(channel => Array.ConvertAll(channel[..samples], sample => gain * sample))];
+        audio = [.. audio[..count].Select(channel => channel[..samples])];
         positions = positions[..count];
 
         RigReport report = Check();
 
         Assert.Empty(report.Findings);
+        Assert.False(report.HasTestedPositions);
         Assert.Contains(reason, Assert.Single(report.Untested), StringComparison.Ordinal);
     }
 

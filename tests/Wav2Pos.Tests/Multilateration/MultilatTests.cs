@@ -1,4 +1,5 @@
 using System.Globalization;
+using Wav2Pos.Dsp;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Geometry;
 using Wav2Pos.Multilateration;

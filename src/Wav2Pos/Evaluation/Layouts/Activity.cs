@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Wav2Pos.Audio;
+using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Evaluation.Layouts;
 

@@ -1,3 +1,4 @@
+using Wav2Pos.Dsp;
 using Wav2Pos.Files.Tables;
 using Wav2Pos.Geometry;
 

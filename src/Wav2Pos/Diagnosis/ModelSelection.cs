@@ -1,10 +1,10 @@
 using Wav2Pos.Calibration;
-using Wav2Pos.Evaluation;
+using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Diagnosis;
 
 /// <summary>Weighs repairs against the rig as stated, and against each other, so that the innocent are not blamed.</summary>
-internal sealed class Verdict
+internal sealed class ModelSelection
 {
     /// <summary>A gain must be so many standard errors.</summary>
     public const double Sureness = 3.5;
@@ -17,8 +17,14 @@ internal sealed class Verdict
 
     private const double LeastSpeedShare = 0.012;
 
+    /// <summary>
+    /// Echoes and the tape measure gave sound rigs up to 31 in simulated rooms, and an error of 20 cm gives 40 to 150.
+    /// </summary>
+    private const double LeastChiSquare = 34;
+
     private const int Finalists = 8;
 
+    private readonly Fitter fitter;
     private readonly RigModel model;
 
     /// <summary>The best fit of the rig as stated, which a repair's track may have led to.</summary>
@@ -26,9 +32,9 @@ internal sealed class Verdict
 
     private readonly Repair[] repairs;
 
-    public Verdict(Fitter fitter, Fit stated, IEnumerable<Repair> proposed)
+    public ModelSelection(Fitter fitter, Fit stated, IEnumerable<Repair> proposed)
     {
-        model = stated.Model;
+        (this.fitter, model) = (fitter, stated.Model);
         Repair[] finalists = [.. proposed.Where(repair => repair.Fit.Merit > stated.Merit)
             .OrderByDescending(repair => repair.Fit.Merit).Take(Finalists)];
         if (!finalists.Any(IsLarge))
@@ -51,27 +57,23 @@ internal sealed class Verdict
     /// </summary>
     public Repair? Choose()
     {
-        if (repairs.FirstOrDefault(IsLarge) is not { } best)
+        Repair[] needed = [.. repairs.Where(IsNeeded)];
+        if (needed is not [var best, ..])
         {
             return null;
         }
 
         // Of equals, the one with the fewest free numbers is the likeliest.
         double gain = best.Fit.GainOver(stated).Mean;
-        if (repairs.FirstOrDefault(repair => repair.Kind == FaultKind.SpeedOfSound) is { } speed
-            && speed.Fit.GainOver(stated).Mean > 0.75 * gain && IsNeeded(speed))
+        if (needed.FirstOrDefault(repair => repair.Kind == FaultKind.SpeedOfSound) is { } speed
+            && speed.Fit.GainOver(stated).Mean > 0.75 * gain)
         {
             return speed;
         }
 
-        Repair[] ties = [.. repairs.Where(rival => rival.Kind != FaultKind.SpeedOfSound
-            && best.Fit.GainOver(rival.Fit) is var (gap, error) && gap <= Math.Min(0.4 * gain, (0.1 * gain) + (1.5 * error)))];
-        if (!ties.Any(IsNeeded))
-        {
-            return null;
-        }
-
-        if (ties.Where(tie => tie.Kind == FaultKind.Swapped && IsNeeded(tie)).ToArray() is [var swap])
+        Repair[] ties = [.. needed.Where(rival => rival.Kind != FaultKind.SpeedOfSound
+            && best.Fit.GainOver(rival.Fit) is var (gap, error) && gap <= Math.Min(0.25 * gain, (0.05 * gain) + (1.5 * error)))];
+        if (ties.Where(tie => tie.Kind == FaultKind.Swapped).ToArray() is [var swap])
         {
             return swap;
         }
@@ -96,7 +98,7 @@ internal sealed class Verdict
     private bool IsLarge(Repair repair) => repair.Kind switch
     {
         FaultKind.SpeedOfSound => Math.Abs((repair.Fit.Model.SpeedOfSound / model.SpeedOfSound) - 1)
-            > Math.Max(LeastSpeedShare, Sureness * repair.Fit.SpeedError),
+            > Math.Max(LeastSpeedShare, Sureness * fitter.ErrorsOf(repair.Fit).SpeedShare),
         FaultKind.Swapped or FaultKind.Misplaced => Distance(repair) > LeastMetres,
         _ => Lengthening(model, repair.Fit, repair.Channels[0]).Max(Math.Abs) > LeastMetres,
     };
@@ -104,10 +106,10 @@ internal sealed class Verdict
     private double Distance(Repair repair) =>
         model[repair.Channels[0]].Stated.DistanceTo(repair.Fit.Model[repair.Channels[0]].Position);
 
-    /// <summary>
-    /// Judges by two parts of the blamed channels' peaks: the share that the stated rig loses however the track bends, and the
-    /// share that it misses on the repair's track. The limits come from simulated scenes.
-    /// </summary>
+    private static bool IsAnywhere(Repair repair) =>
+        repair.Channels is [int one] && repair.Fit.Model[one].SlackMetres == ChannelModel.Free;
+
+    /// <summary>Whether a repair is large, and fits better than chance and echoes explain.</summary>
     private bool IsNeeded(Repair repair)
     {
         (Fit fit, int[] blamed) = (repair.Fit, repair.Channels);
@@ -123,23 +125,20 @@ internal sealed class Verdict
             return gain > 1.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total;
         }
 
-        double HeightOf(int channel) => fit.Support(channel) - fit.Background(channel);
-        if (!blamed.Any(channel => HeightOf(channel) > Math.Max(0, 0.4 * Tally.Median(model.Used.Select(HeightOf)))))
+        if (!blamed.Any(channel => fit.Support(channel) > Math.Max(0, 0.4 * fit.TypicalSupport)))
         {
             return false;
         }
 
-        // A pair's score counts for both of its channels.
-        double height = blamed.Sum(HeightOf), lost = gain / (2 * height);
-        Fit undone = fit.With(blamed.Aggregate(fit.Model, (rig, channel) => rig.With(channel, model[channel])));
-        double missed = (blamed.Sum(fit.Support) - blamed.Sum(undone.Support)) / height;
+        // The share of the blamed channels' peaks that the stated rig loses. A pair's score counts for both of its channels.
+        double lost = gain / (2 * blamed.Sum(fit.Support));
 
         // An echo fits as a channel that is always late. At rest every frame holds the same echoes, so it fits best of all then.
         bool mayBeEcho = blamed is [var one] && Statistics.Quantile(Lengthening(model, fit, one), 0.1) > EchoMetres;
-        double least = fit.IsAtRest ? (mayBeEcho ? 0.85 : 0.45) : (mayBeEcho ? 0.22 : 0.09);
+        double least = fit.IsAtRest ? (mayBeEcho ? 0.85 : 0.45) : mayBeEcho ? 0.22 : IsAnywhere(repair) ? 0.12 : 0.04;
 
         // Among all the places in a room, one fits well by chance more easily than among the clocks.
-        bool isAnywhere = fit.Model[blamed[0]].SlackMetres == ChannelModel.Free;
-        return lost * Math.Min(1, missed) > least && gain > (isAnywhere ? Sureness + 1 : Sureness) * error;
+        double sureness = Sureness + (IsAnywhere(repair) ? 1.5 : 1);
+        return lost > least && fit.ChiSquareOf(gain) > LeastChiSquare && gain > sureness * error;
     }
 }

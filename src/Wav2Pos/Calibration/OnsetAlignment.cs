@@ -1,9 +1,8 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Wav2Pos.Calibration;
 using Wav2Pos.Dsp;
 
-namespace Wav2Pos.Diagnosis;
+namespace Wav2Pos.Calibration;
 
 /// <summary>
 /// Lines channels up by when each band gets louder. That is good to only some milliseconds, but needs no geometry, and reaches
@@ -18,26 +17,26 @@ internal sealed class OnsetAlignment
     private const double Clear = 7;
 
     private readonly Stretch[] excerpt;
-    private readonly int reach;
+    private readonly int reach, reference;
 
     /// <summary>For each channel but the reference, [stretch][reach + lag]: its correlation with the reference.</summary>
     private readonly Dictionary<int, float[][]> correlations;
 
-    private OnsetAlignment(Stretch[] excerpt, IReadOnlyList<int> channels, CancellationToken cancellation)
+    /// <param name="excerpt">Not empty.</param>
+    /// <param name="channels">Those to compare.</param>
+    /// <param name="reference">The one among them to compare the others with.</param>
+    /// <param name="reachShare">The largest lag to look for, as a share of a stretch.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    private OnsetAlignment(
+        Stretch[] excerpt, IReadOnlyList<int> channels, int reference, double reachShare, CancellationToken cancellation)
     {
-        this.excerpt = excerpt;
-        reach = excerpt.Max(stretch => stretch.Length) / Hop / 2;
-
-        // The channel most like the others is a clear one, and on the clock that most share.
-        Stretch longest = excerpt.MaxBy(stretch => stretch.Length)!;
-        float[][][] onsets = [.. channels.Select(channel => OnsetsOf(longest.Samples[channel]))];
-        int reference = channels[onsets.Index()
-            .MaxBy(entry =>
-                onsets.Sum(other => entry.Item.Zip(other, (mine, theirs) => TensorPrimitives.Dot(mine, theirs)).Sum())).Index];
+        (this.excerpt, this.reference) = (excerpt, reference);
+        int steps = excerpt.Max(stretch => stretch.Length) / Hop;
+        reach = (int)(reachShare * steps);
         correlations = channels.Except([reference]).ToDictionary(channel => channel, _ => new float[excerpt.Length][]);
         foreach ((int index, Stretch stretch) in excerpt.Index())
         {
-            var fft = new TwinFft(Math.Max(Fft.MinLength, (int)BitOperations.RoundUpToPowerOf2((uint)(3 * reach) + 2)));
+            var fft = new TwinFft(Math.Max(Fft.MinLength, (int)BitOperations.RoundUpToPowerOf2((uint)(steps + reach) + 2)));
             Spectrum[] referenceSpectra = SpectraOf(OnsetsOf(stretch.Samples[reference]), fft);
             foreach ((int channel, float[][] byStretch) in correlations)
             {
@@ -47,34 +46,80 @@ internal sealed class OnsetAlignment
         }
     }
 
-    /// <summary>
-    /// The channels that are far off the clock of most, and, with a null clock, those that share no sound with them.
-    /// </summary>
+    /// <summary>The channels that are far off the clock of most, and all that clearly get louder together.</summary>
     /// <param name="excerpt">Not empty.</param>
     /// <param name="channels">At least two.</param>
     /// <param name="acousticSamples">The largest lag that the room explains.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static Dictionary<int, Clock?> FindStrays(
+    public static (Dictionary<int, Clock> Strays, int[] Alike) Align(
         Stretch[] excerpt, IReadOnlyList<int> channels, double acousticSamples, CancellationToken cancellation)
     {
-        var alignment = new OnsetAlignment(excerpt, channels, cancellation);
+        var alignment = new OnsetAlignment(excerpt, channels, MostTypical(excerpt, channels), 0.5, cancellation);
         int near = (int)Math.Ceiling(acousticSamples / Hop);
         var lines = alignment.correlations.ToDictionary(entry => entry.Key, entry => alignment.BestLine(entry.Value, near));
         double typical = lines.Values.Select(line => line.Height).Order().ElementAt((lines.Count - 1) / 2);
-        Dictionary<int, Clock?> strays = [];
+        Dictionary<int, Clock> strays = [];
+        List<int> alike = [alignment.reference];
         foreach ((int channel, Line line) in lines)
         {
             if (line.Height > Math.Max(Clear * line.Deviation, 1.3 * line.NearHeight) && line.Height > 0.3 * typical)
             {
                 strays[channel] = line.Clock;
             }
-            else if (line.NearHeight < 0.15 * typical && typical > 2.5 * Clear * line.Deviation)
+
+            if (strays.ContainsKey(channel) || line.NearHeight > Math.Max(Clear * line.Deviation, 0.15 * typical))
             {
-                strays[channel] = null;
+                alike.Add(channel);
             }
         }
 
-        return strays;
+        return (strays, [.. alike]);
+    }
+
+    /// <summary>The clock of each channel against one of them, for an excerpt that is lined up to within seconds.</summary>
+    public static Dictionary<int, Clock> FindClocks(Stretch[] excerpt, int[] channels, CancellationToken cancellation)
+    {
+        var alignment = new OnsetAlignment(excerpt, channels, MostTypical(excerpt, channels), 0.5, cancellation);
+        return channels.ToDictionary(channel => channel, channel =>
+            channel == alignment.reference ? default : alignment.BestLine(alignment.correlations[channel], near: 0).Clock);
+    }
+
+    /// <summary>How many samples later than one of them each channel is, for those that clearly share its sound.</summary>
+    public static Dictionary<int, double> FindLags(Stretch stretch, CancellationToken cancellation)
+    {
+        // A reference that holds something else matches nothing, and then another is tried.
+        int[] channels = [.. Enumerable.Range(0, stretch.Samples.Length)];
+        Dictionary<int, double> best = [];
+        foreach (int reference in channels.Take(3).TakeWhile(_ => best.Count < channels.Length - 1 || best.Count < 2))
+        {
+            var alignment = new OnsetAlignment([stretch], channels, reference, 0.8, cancellation);
+            double LagOf(float[] correlation) => Hop * (TensorPrimitives.IndexOfMax<float>(correlation) - alignment.reach);
+            Dictionary<int, double> lags = alignment.correlations.Where(entry => StandsAlone(entry.Value[0]))
+                .ToDictionary(entry => entry.Key, entry => LagOf(entry.Value[0]));
+            lags[reference] = 0;
+            best = lags.Count > best.Count ? lags : best;
+        }
+
+        return best;
+    }
+
+    /// <summary>Whether the highest peak is well over all that lie further off than echoes and syllables reach.</summary>
+    private static bool StandsAlone(float[] correlation)
+    {
+        const int OwnSteps = Acoustics.SampleRate / 4 / Hop;
+        int peak = TensorPrimitives.IndexOfMax<float>(correlation);
+        float next = correlation.Where((_, place) => Math.Abs(place - peak) > OwnSteps).DefaultIfEmpty().Max();
+        return correlation[peak] > 1.5 * next;
+    }
+
+    /// <summary>The channel most like the others is a clear one, and on the clock that most share.</summary>
+    private static int MostTypical(Stretch[] excerpt, IReadOnlyList<int> channels)
+    {
+        Stretch longest = excerpt.MaxBy(stretch => stretch.Length)!;
+        Dictionary<int, float[][]> onsets =
+            channels.ToDictionary(channel => channel, channel => OnsetsOf(longest.Samples[channel]));
+        float Likeness(int one, int other) => onsets[one].Zip(onsets[other], (a, b) => TensorPrimitives.Dot(a, b)).Sum();
+        return channels.MaxBy(one => channels.Sum(other => Likeness(one, other)));
     }
 
     /// <summary>[band][step]: the rise of the log energy, with a mean of 0 and a length of 1 over all bands.</summary>

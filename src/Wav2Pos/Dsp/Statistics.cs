@@ -1,4 +1,4 @@
-namespace Wav2Pos.Evaluation;
+namespace Wav2Pos.Dsp;
 
 internal static class Statistics
 {
