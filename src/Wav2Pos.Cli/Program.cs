@@ -17,6 +17,7 @@ var root = new Command("wav2pos", Description)
     new VersionOption(),
     DemoCommand.Create(),
     LocateCommand.Create(),
+    EventsCommand.Create(),
     CheckCommand.Create(),
     CalibrateCommand.Create(),
     SimulateCommand.Create(),

@@ -22,6 +22,9 @@ internal sealed record WavBytes(int Rate = 16_000, int Bits = 16, bool IsFloat =
 
     public long? TimeReference { get; init; }
 
+    /// <summary>The value of GUANO's Timestamp.</summary>
+    public string? Timestamp { get; init; }
+
     public bool HasTagsAtEnd { get; init; }
 
     public byte[] Samples(float[][] channels) =>
@@ -76,6 +79,7 @@ internal sealed record WavBytes(int Rate = 16_000, int Bits = 16, bool IsFloat =
         return
         [
             .. TimeReference is long first ? Chunk("bext", [.. new byte[338], .. Integer(first, 8), .. new byte[256]]) : [],
+            .. Timestamp is null ? [] : Chunk("guan", Encoding.UTF8.GetBytes($"GUANO|Version: 1.0\nTimestamp: {Timestamp}\n")),
             .. tracks is null ? [] : Chunk("iXML", Encoding.UTF8.GetBytes(xml)),
         ];
     }

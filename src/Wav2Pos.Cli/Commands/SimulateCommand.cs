@@ -32,7 +32,13 @@ internal static class SimulateCommand
             new Option<int>("--seed") { HelpName = "N", Description = "The first scene's seed.", DefaultValueFactory = _ => 1 };
         var force = new Option<bool>("--force") { Description = "Replace scenes that exist." };
         var threads = new Option<int?>("--threads") { HelpName = "N", Description = "Scenes at once. [default: one per core]" };
-        var command = new Command("simulate", Description) { output, count, seed, force, threads };
+        var events = new Option<string>("--events")
+        {
+            HelpName = "KIND",
+            Description = "Separate sounds, for 'wav2pos events': bats, claps, birds or shots. Takes only --seconds.",
+        };
+        var command = new Command("simulate", Description) { output, count, seed, force, threads, events };
+        Option[] general = [.. command.Options];
         var scene = new SceneOptions(command);
         AddTakeOptions(scene);
         AddFaultOptions(scene);
@@ -43,11 +49,41 @@ internal static class SimulateCommand
             string folder = parsed.GetRequiredValue(output);
             RequireFree(folder, seeds, parsed.GetValue(force));
             int workers = parsed.GetValue(threads) ?? (settings.Seconds > MaxParallelSeconds ? 1 : Environment.ProcessorCount);
-            Run(settings, scene.ReadSounds(parsed), seeds, folder,
+            Option[] given =
+                [.. command.Options.Except(general).Where(option => parsed.GetResult(option) is { Implicit: false })];
+            Maker maker = parsed.GetValue(events) is { } kind
+                ? EventScenes(kind, settings, given)
+                : MovingScenes(settings, scene.ReadSounds(parsed));
+            Run(maker, seeds, folder,
                 workers >= 1 ? workers : throw new InputException($"--threads cannot be {workers}. Give 1 or more."));
             return ExitCode.Success;
         });
         return command;
+    }
+
+    private static Maker MovingScenes(SceneSettings settings, SoundLibrary sounds) =>
+        new("room,microphones,sources,snr,speed_of_sound,t60_nominal,t60_measured", (seed, folder, cancellation) =>
+        {
+            Scene scene = SceneSimulator.Simulate(settings, sounds, seed, cancellation);
+            scene.Save(folder);
+            return Row(scene);
+        });
+
+    private static Maker EventScenes(string kindName, SceneSettings settings, Option[] given)
+    {
+        EventKind kind = SceneOptions.Choice<EventKind>("--events", kindName);
+        if (given.FirstOrDefault(option => option.Name != "--seconds") is { } other)
+        {
+            throw new InputException(
+                $"{other.Name} does not apply to --events, which draws its own places and sounds. Leave it out.");
+        }
+
+        return new Maker("microphones,sample_rate,sounds", (seed, folder, cancellation) =>
+        {
+            var scene = EventScene.Simulate(kind, seed, given.Length > 0 ? settings.Seconds : null, cancellation);
+            scene.Save(folder);
+            return $"{scene.Microphones.Count},{scene.SampleRate},{scene.Truth.Count}";
+        });
     }
 
     /// <summary>How a take is made. Training has no use for these, nor for the faults.</summary>
@@ -103,7 +139,7 @@ internal static class SimulateCommand
     }
 
     /// <summary>Prints a row per scene in the order of the seeds, a batch at a time, so that an interrupt loses little.</summary>
-    private static void Run(SceneSettings settings, SoundLibrary sounds, int[] seeds, string folder, int workers)
+    private static void Run(Maker maker, int[] seeds, string folder, int workers)
     {
         using var interrupt = new Interrupt();
         using var progress = new ProgressBar("Simulating");
@@ -113,16 +149,12 @@ internal static class SimulateCommand
         {
             var rows = new string[batch.Length];
             Parallel.For(0, batch.Length, options, i =>
-            {
-                Scene scene = SceneSimulator.Simulate(settings, sounds, batch[i], interrupt.Token);
-                scene.Save(Path.Combine(folder, Name(batch[i])));
-                rows[i] = Row(Name(batch[i]), scene);
-            });
+                rows[i] = $"{Name(batch[i])},{maker.Make(batch[i], Path.Combine(folder, Name(batch[i])), interrupt.Token)}");
 
             ProgressBar.Erase();
             if (batch[0] == seeds[0])
             {
-                Console.WriteLine("scene,room,microphones,sources,snr,speed_of_sound,t60_nominal,t60_measured");
+                Console.WriteLine($"scene,{maker.Headings}");
             }
 
             Array.ForEach(rows, Console.WriteLine);
@@ -130,9 +162,12 @@ internal static class SimulateCommand
         }
     }
 
-    private static string Row(string name, Scene scene) =>
-        Invariant($"{name},{scene.Room.Size.X:0.###}x{scene.Room.Size.Y:0.###}x{scene.Room.Size.Z:0.###},")
+    private static string Row(Scene scene) =>
+        Invariant($"{scene.Room.Size.X:0.###}x{scene.Room.Size.Y:0.###}x{scene.Room.Size.Z:0.###},")
         + Invariant($"{scene.Microphones.Count},{scene.Truth.DistinctBy(point => point.Source).Count()},")
         + Invariant($"{scene.SnrDb:0.0},{scene.SpeedOfSound:0.##},")
         + Invariant($"{scene.NominalT60Seconds:0.000},{scene.MeasuredT60Seconds:0.000}");
+
+    /// <summary>Makes the scene of a seed in a folder, and gives the cells that describe it under these headings.</summary>
+    private sealed record Maker(string Headings, Func<int, string, CancellationToken, string> Make);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Wav2Pos.Audio;
+using Wav2Pos.Events;
 using Wav2Pos.Geometry;
 using Wav2Pos.Simulation;
 using static System.FormattableString;
@@ -12,7 +13,7 @@ namespace Wav2Pos.Cli.Options;
 internal static class OptionValues
 {
     private const int MaxChannelNumber = 1024;
-    private const double MaxSideMetres = 1000;
+    private const double MaxSideMetres = 1000, MaxFieldSideMetres = 20_000;
 
     public static double Number(string option, string text, double min, double max, string unit) =>
         Parse(text) is double value && value >= min && value <= max
@@ -37,11 +38,17 @@ internal static class OptionValues
         _ => throw Refuse("--room", text, "width, depth and height in metres, as in 6x4.5x2.7"),
     };
 
-    public static Box Bounds(string text) => Coordinates(text) switch
+    public static Box Bounds(string text, bool isField = false) => Coordinates(text) switch
     {
         [double x0, double y0, double z0, double x1, double y1, double z1] when x0 < x1 && y0 < y1 && z0 <= z1 =>
-            WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1))),
+            WithinLimit("--bounds", text, new Box(new Point3(x0, y0, z0), new Point3(x1, y1, z1)), isField),
         _ => throw Refuse("--bounds", text, "the lowest corner and then the highest in metres, as in -3,-2,0,3,2,2.5"),
+    };
+
+    public static Band Band(string text) => Numbers(text, '-', '–', ':') switch
+    {
+        [>= 0 and double low, double high] when high > low => new Band(low, high),
+        _ => throw Refuse("--band", text, "the lowest and the highest frequency in Hz, as in 2000-8000"),
     };
 
     public static Point3 Point(string option, string text) => Coordinates(text) is [double x, double y, double z]
@@ -94,10 +101,13 @@ internal static class OptionValues
         _ => throw Refuse("--raw", text, "u8, s16le, s24le, s32le, f32le or f64le, or arecord's name for one of them"),
     };
 
-    private static Box WithinLimit(string option, string text, Box box) =>
-        box.Size is { X: <= MaxSideMetres, Y: <= MaxSideMetres, Z: <= MaxSideMetres }
+    private static Box WithinLimit(string option, string text, Box box, bool isField = false)
+    {
+        double most = isField ? MaxFieldSideMetres : MaxSideMetres;
+        return Math.Max(box.Size.X, Math.Max(box.Size.Y, box.Size.Z)) <= most
             ? box
-            : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {MaxSideMetres} a side"));
+            : throw Refuse(option, text, Invariant($"metres, whatever --units says, and at most {most} a side"));
+    }
 
     /// <summary>Semicolons between the numbers leave the comma free to be a decimal mark.</summary>
     private static double?[] Coordinates(string text) => Numbers(text, text.Contains(';') ? ';' : ',');

@@ -62,7 +62,7 @@ internal sealed class ReportOptions
         && Path.GetDirectoryName(path) is not ("/dev" or "/dev/fd")
         && new FileInfo(path) is { Exists: true, Length: > 0 };
 
-    private static string Title(Recording audio) => Path.Exists(audio.Name)
+    public static string Title(Recording audio) => Path.Exists(audio.Name)
         ? Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(audio.Name)))
         : audio.Name == "the audio" ? $"{audio.ChannelOrigins[0]} and others" : audio.Name;
 }

@@ -40,9 +40,22 @@ internal sealed class RigOptions
         Description = "The number of channels in --raw input, if it is not one per microphone.",
     };
 
+    private readonly bool isField;
+
     /// <summary>Adds the argument and the options to a command.</summary>
-    public RigOptions(Command command, bool needsMicrophones = true)
+    /// <param name="command">The command.</param>
+    /// <param name="needsMicrophones">Whether --mics must be given.</param>
+    /// <param name="isField">Whether the array may be kilometres across, and the audio a season of dated files.</param>
+    public RigOptions(Command command, bool needsMicrophones = true, bool isField = false)
     {
+        this.isField = isField;
+        if (isField)
+        {
+            audio.Description = "A multichannel file, the files of all recorders, folders of them, or - for standard input.";
+            mics.Description = "A table with a row per channel: a name, and x,y,z, easting,northing,elevation or "
+                + "latitude,longitude,elevation.";
+        }
+
         mics.Required = needsMicrophones;
         command.Add(audio);
         Option[] all = [mics, channels, units, room, bounds, height, temperature, speed, raw, rate, rawChannels];
@@ -121,7 +134,10 @@ internal sealed class RigOptions
         return new RecordingOptions
         {
             Channels = parsed.GetValue(channels) is { } list ? OptionValues.Channels(list) : null,
-            Microphones = parsed.GetValue(mics) is { } table ? MicrophoneArray.Load(table, unit, z, Messages.Warn) : null,
+            Microphones = parsed.GetValue(mics) is not { } table ? null
+                : isField ? MicrophoneArray.LoadStations(table, unit, z, Messages.Warn)
+                : MicrophoneArray.Load(table, unit, z, Messages.Warn),
+            ReadsDates = isField,
             Warn = Messages.Warn,
             Note = Messages.Note,
         };
@@ -160,7 +176,7 @@ internal sealed class RigOptions
     {
         (null, null) => null,
         (string size, null) => OptionValues.Room(size),
-        (null, string corners) => OptionValues.Bounds(corners),
+        (null, string corners) => OptionValues.Bounds(corners, isField),
         _ => throw new InputException("--room and --bounds both say where to search. Give one of them."),
     };
 

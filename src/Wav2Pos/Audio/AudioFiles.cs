@@ -1,4 +1,5 @@
 using Wav2Pos.Audio.Decoding;
+using Wav2Pos.Files;
 
 namespace Wav2Pos.Audio;
 
@@ -19,6 +20,11 @@ internal static class AudioFiles
     /// <summary>Opens the files and folders of one take, with its parts joined. The caller disposes the decoders.</summary>
     public static AudioDecoder[] Open(IReadOnlyList<string> paths, RecordingOptions options)
     {
+        if (options.ReadsDates && Season.Open(paths, options) is { } recorders)
+        {
+            return recorders;
+        }
+
         bool isSortedByShell = Names.AreSortedAsText(paths);
         IEnumerable<string> listed = isSortedByShell ? InNaturalOrder(paths) : paths;
         string[] files = [.. listed.SelectMany(path => Directory.Exists(path) ? InFolder(path) : [path])];
@@ -50,6 +56,10 @@ internal static class AudioFiles
     public static string? Named(string folder, string stem) => InNaturalOrder(Directory.EnumerateFiles(folder, $"{stem}.*"))
         .Where(file => Stem(file) == stem && KindInFolder(file) is not null).MinBy(KindInFolder);
 
+    /// <summary>Every file in a folder and its subfolders, but for hidden ones.</summary>
+    public static IEnumerable<string> Below(string folder) => InNaturalOrder(
+        Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 }));
+
     public static string Summary(IEnumerable<string> paths) =>
         Names.Summary([.. paths.Select(path => Path.GetFileName(Path.TrimEndingDirectorySeparator(path)))]);
 
@@ -58,8 +68,8 @@ internal static class AudioFiles
             .ThenBy(path => path, StringComparer.Ordinal);
 
     /// <summary>Hidden files are macOS's "._" companions, or drafts.</summary>
-    private static FileKind? KindInFolder(string path) =>
-        Path.GetFileName(path).StartsWith('.') ? null : AudioFormats.KindOf(path);
+    public static FileKind? KindInFolder(string path) =>
+        Path.GetFileName(path).StartsWith('.') ? null : FileKinds.Of(path);
 
     private static string[] InFolder(string folder)
     {
@@ -75,7 +85,7 @@ internal static class AudioFiles
         }
     }
 
-    private static void RequireDistinct(string[] files)
+    public static void RequireDistinct(string[] files)
     {
         if (files.Length == 0)
         {

@@ -30,7 +30,11 @@ internal sealed class ChannelMap
             assignment = Assignment.Find(Microphones, all, FindSums, options.Warn) ?? throw CountsDiffer(Microphones);
             if (picked is not null)
             {
-                Microphones = new MicrophoneArray([.. picked.Select(MicrophoneOf)], Microphones.Origin);
+                Microphones = new MicrophoneArray([.. picked.Select(MicrophoneOf)], Microphones.Origin)
+                {
+                    Zone = Microphones.Zone,
+                    StatedUncertaintyMetres = Microphones.StatedUncertaintyMetres,
+                };
                 assignment = assignment with { Channels = picked };
             }
         }

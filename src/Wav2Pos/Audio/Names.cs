@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Wav2Pos.Audio.Decoding;
+using Wav2Pos.Files;
 
 namespace Wav2Pos.Audio;
 
@@ -27,9 +27,7 @@ internal static partial class Names
     public static T? Find<T>(string microphone, IEnumerable<T> candidates, Func<T, string> nameOf)
         where T : class
     {
-        // Some tables name each microphone by the path of its file.
-        bool isPath = AudioFormats.KindOf(microphone) is not null;
-        string wanted = Words(isPath ? Path.GetFileNameWithoutExtension(microphone.Replace('\\', '/')) : microphone);
+        string wanted = Words(Bare(microphone));
         Func<string, bool>[] rules =
         [
             words => words.Replace(" ", "") == wanted.Replace(" ", ""),
@@ -40,6 +38,10 @@ internal static partial class Names
         IEnumerable<T[]> hitsByRule = rules.Select(rule => named.Where(one => rule(one.Words)).Select(one => one.Item).ToArray());
         return !string.IsNullOrWhiteSpace(wanted) && hitsByRule.FirstOrDefault(hits => hits.Length > 0) is [T only] ? only : null;
     }
+
+    /// <summary>A microphone's name, without the folder and extension where a table names it by the path of its file.</summary>
+    public static string Bare(string microphone) =>
+        FileKinds.Of(microphone) is null ? microphone : Path.GetFileNameWithoutExtension(microphone.Replace('\\', '/'));
 
     /// <summary>Whether a file's or track's name ends as recorders name their mix: "TAKE01_LR", "MixL" or "Mix R".</summary>
     public static bool IsMix(string name) => Mix().IsMatch(name);

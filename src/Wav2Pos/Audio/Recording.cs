@@ -18,8 +18,9 @@ public sealed class Recording : IDisposable
     private const long MaxSamplesInMemory = 1L << 30;
 
     private readonly IReadOnlyList<AudioDecoder> decoders;
-    private readonly ResampledFile[] files;
     private readonly int quorum;
+    private ResampledFile[] files;
+    private bool hasBeenRead;
 
     private Recording(string name, IReadOnlyList<AudioDecoder> decoders, RecordingOptions options, Func<float[][]>? listen = null)
     {
@@ -29,12 +30,14 @@ public sealed class Recording : IDisposable
         IsLive = decoders.Any(decoder => decoder.IsLive);
 
         // One short file should not cost the rest of the take, nor one long file add a tail that nothing can be found in.
-        quorum = options.IsUnaligned ? 1 : Math.Min(ChannelCount, Math.Max(FewestChannelsForAPosition, (ChannelCount / 2) + 1));
-        if (files.All(file => file.SampleCount is not null))
+        // In the field recorders fail one by one, and the last few still hear what is near them.
+        int wanted = Math.Max(FewestChannelsForAPosition, options.ReadsDates ? 0 : (ChannelCount / 2) + 1);
+        quorum = options.IsUnaligned ? 1 : Math.Min(ChannelCount, wanted);
+        SampleCount = CountSamples();
+        if (SampleCount is not null)
         {
-            SampleCount = files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount)).OrderDescending()
-                .ElementAt(quorum - 1);
-            WarnOfUnequalLengths(map.HasClocks ? null : options.Warn);
+            bool isSeason = options.ReadsDates && decoders.All(file => file is Splice);
+            WarnOfUnequalLengths(map.HasClocks || isSeason ? null : options.Warn);
         }
     }
 
@@ -48,7 +51,7 @@ public sealed class Recording : IDisposable
     public int ChannelCount => ChannelOrigins.Count;
 
     /// <summary>Samples per channel at 16 kHz, or null if unknown. A damaged file may give fewer.</summary>
-    public long? SampleCount { get; }
+    public long? SampleCount { get; private set; }
 
     /// <summary>For each channel, where it comes from: "Track 2.wav", or "audio.wav channel 3".</summary>
     public IReadOnlyList<string> ChannelOrigins { get; }
@@ -64,6 +67,12 @@ public sealed class Recording : IDisposable
 
     /// <summary>The share of the power so far that lay above 8 kHz, as the mean over the channels.</summary>
     internal double LostShare => files.SelectMany(file => file.LostShares).Average();
+
+    /// <summary>The rate in Hz of what is read, and of <see cref="SampleCount"/>.</summary>
+    internal int SampleRate { get; private set; } = Acoustics.SampleRate;
+
+    /// <summary>Every channel of every file that is read.</summary>
+    internal IEnumerable<SourceFile> Sources => files.SelectMany(file => file.Sources);
 
     /// <summary>Opens an audio or video file, or a folder of them. Compressed audio other than FLAC needs ffmpeg.</summary>
     public static Recording Open(string path, RecordingOptions? options = null) => Open([path], options);
@@ -117,6 +126,7 @@ public sealed class Recording : IDisposable
     public int Read(float[][] block, int offset, int count)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(block.Length, ChannelCount);
+        hasBeenRead = true;
         int done = 0;
         while (done < count && !(IsLive && done > 0))
         {
@@ -177,6 +187,32 @@ public sealed class Recording : IDisposable
         }
     }
 
+    /// <summary>From now on, audio is read at the rate of its files, or at the lowest if they differ.</summary>
+    internal void UseOwnRate(Action<string>? warn)
+    {
+        if (hasBeenRead)
+        {
+            throw new InvalidOperationException($"{Name} has already been read from. Open it again.");
+        }
+
+        SampleRate = files.Min(file => file.OwnRate);
+        if (files.Any(file => file.OwnRate != SampleRate))
+        {
+            warn?.Invoke($"The files differ in sample rate, so all are read at the lowest, {SampleRate} Hz.");
+        }
+
+        files = [.. files.Select(file => file.At(SampleRate))];
+        SampleCount = CountSamples();
+    }
+
+    /// <summary>Passes over so many samples of every channel, without decoding them where that can be avoided.</summary>
+    internal void Skip(long count)
+    {
+        hasBeenRead = true;
+        float[][] scratch = [.. Enumerable.Repeat(new float[4096], ChannelCount)];
+        Array.ForEach(files, file => file.Skip(count, scratch));
+    }
+
     /// <summary>The first seconds of every channel of the files, whether or not it is a microphone's.</summary>
     private static float[][] ReadStart(IReadOnlyList<string> paths, RecordingOptions options)
     {
@@ -186,6 +222,10 @@ public sealed class Recording : IDisposable
         int count = recording.Read(start, 0, MixTest.SampleCount);
         return [.. start.Select(channel => channel[..count])];
     }
+
+    private long? CountSamples() => files.Any(file => file.SampleCount is null) ? null
+        : files.SelectMany(file => Enumerable.Repeat(file.SampleCount, file.ChannelCount))
+            .OrderDescending().ElementAt(quorum - 1);
 
     private void WarnOfUnequalLengths(Action<string>? warn)
     {

@@ -14,6 +14,12 @@ public sealed record RecordingOptions
     /// </summary>
     public IReadOnlyList<int>? Channels { get; init; }
 
+    /// <summary>
+    /// Whether files are placed by the date and time in their names or GUANO headers, as field recorders write them. Folders are
+    /// then searched to any depth, and each recorder may have any number of files, with gaps between them.
+    /// </summary>
+    public bool ReadsDates { get; init; }
+
     /// <summary>Told about audio that is usable but odd, such as a file that is cut short.</summary>
     public Action<string>? Warn { get; init; }
 

@@ -1,15 +1,15 @@
 namespace Wav2Pos.Audio;
 
 /// <summary>
-/// Brings one channel to <see cref="Acoustics.SampleRate"/>: push blocks of any size, and read what is available.
-/// Output n is the signal at n / 16 000 s, so there is no net delay, and it is available 3 ms later (5 ms from 8 kHz).
+/// Brings one channel to another rate: push blocks of any size, and read what is available.
+/// There is no net delay, and at 16 kHz an output is available 3 ms later (5 ms from 8 kHz).
 /// </summary>
-internal sealed class Resampler(int inputRate)
+internal sealed class Resampler(int inputRate, int outputRate = Acoustics.SampleRate)
 {
     public const int MinRate = 8_000;
     public const int MaxRate = 384_000;
 
-    private readonly ResamplingFilter? filter = inputRate == Acoustics.SampleRate ? null : ResamplingFilter.From(inputRate);
+    private readonly ResamplingFilter? filter = inputRate == outputRate ? null : ResamplingFilter.From(inputRate, outputRate);
     private float[] buffer = [];
     private int start;
     private int end;
@@ -21,19 +21,21 @@ internal sealed class Resampler(int inputRate)
     /// <summary>The share of the power so far that lay above 8 kHz, and so was filtered out.</summary>
     public double LostShare => before.Power > 0 && produced > 0 ? Math.Max(0, 1 - (after.Power / before.Power)) : 0;
 
+    public int OutputRate => outputRate;
+
     /// <summary>The output samples that can be read now.</summary>
     public int Available
     {
         get
         {
             long lookAhead = finished || filter is null ? 0 : filter.TapCount / 2;
-            return (int)(OutputCount(Math.Max(0, pushed - lookAhead), inputRate) - produced);
+            return (int)(OutputCount(Math.Max(0, pushed - lookAhead), inputRate, outputRate) - produced);
         }
     }
 
     /// <summary>The number of output instants that fall within so many input samples.</summary>
-    public static long OutputCount(long inputCount, int inputRate) =>
-        (long)((((Int128)inputCount * Acoustics.SampleRate) + inputRate - 1) / inputRate);
+    public static long OutputCount(long inputCount, int inputRate, int outputRate = Acoustics.SampleRate) =>
+        (long)((((Int128)inputCount * outputRate) + inputRate - 1) / inputRate);
 
     public void Push(ReadOnlySpan<float> samples)
     {
@@ -74,7 +76,7 @@ internal sealed class Resampler(int inputRate)
             after.Add(output[..count]);
         }
 
-        start += (int)(((produced + count) * inputRate / Acoustics.SampleRate) - (produced * inputRate / Acoustics.SampleRate));
+        start += (int)(((produced + count) * inputRate / outputRate) - (produced * inputRate / outputRate));
         produced += count;
         return count;
     }

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 
 namespace Wav2Pos.Audio;
 
-/// <summary>A Kaiser-windowed sinc from one rate to the analysis rate, tabulated for each fraction of an input sample.</summary>
+/// <summary>A Kaiser-windowed sinc from one rate to another, tabulated for each fraction of an input sample.</summary>
 internal sealed class ResamplingFilter
 {
     // The widest vector, so that loops over the taps need no remainder.
@@ -20,17 +20,17 @@ internal sealed class ResamplingFilter
     // Where the ratio has more fractions than this, the nearest is used: at most 8 ns off, which is noise 69 dB down at 7 kHz.
     private const long FractionsPerSecond = 4096L * Acoustics.SampleRate;
 
-    private static readonly ConcurrentDictionary<int, ResamplingFilter> Cache = new();
+    private static readonly ConcurrentDictionary<(int From, int To), ResamplingFilter> Cache = new();
     private readonly float[] table;
-    private readonly int inputRate;
+    private readonly int inputRate, outputRate;
     private readonly int period;
     private readonly int fractionCount;
 
-    private ResamplingFilter(int inputRate)
+    private ResamplingFilter(int inputRate, int outputRate)
     {
-        double slowSample = Math.Max(1, inputRate / (double)Acoustics.SampleRate), reach = ReachInSlowSamples * slowSample;
-        this.inputRate = inputRate;
-        period = Acoustics.SampleRate / (int)BigInteger.GreatestCommonDivisor(inputRate, Acoustics.SampleRate);
+        double slowSample = Math.Max(1, inputRate / (double)outputRate), reach = ReachInSlowSamples * slowSample;
+        (this.inputRate, this.outputRate) = (inputRate, outputRate);
+        period = outputRate / (int)BigInteger.GreatestCommonDivisor(inputRate, outputRate);
         fractionCount = (int)Math.Min(period, FractionsPerSecond / inputRate);
         TapCount = (int)Math.Ceiling(2 * reach / TapMultiple) * TapMultiple;
         table = new float[(fractionCount + 1) * TapCount];
@@ -45,7 +45,8 @@ internal sealed class ResamplingFilter
     /// <summary>The taps that come before the input sample at or before the output instant.</summary>
     public int Lead => (TapCount / 2) - 1;
 
-    public static ResamplingFilter From(int inputRate) => Cache.GetOrAdd(inputRate, rate => new ResamplingFilter(rate));
+    public static ResamplingFilter From(int inputRate, int outputRate) =>
+        Cache.GetOrAdd((inputRate, outputRate), rates => new ResamplingFilter(rates.From, rates.To));
 
     /// <param name="input">Starts <see cref="Lead"/> samples before the first output, and covers the taps of the last.</param>
     /// <param name="first">The number of outputs before these.</param>
@@ -54,11 +55,11 @@ internal sealed class ResamplingFilter
     public void Apply(ReadOnlySpan<float> input, long first, Span<float> output)
     {
         // Outputs a period apart share their taps, so four of them are computed per pass over the taps.
-        int inputPeriod = (int)((long)period * inputRate / Acoustics.SampleRate);
-        int remainder = (int)(first * inputRate % Acoustics.SampleRate), start = 0;
+        int inputPeriod = (int)((long)period * inputRate / outputRate);
+        int remainder = (int)(first * inputRate % outputRate), start = 0;
         for (int phase = 0; phase < Math.Min(period, output.Length); phase++)
         {
-            int fraction = ((remainder * fractionCount) + (Acoustics.SampleRate / 2)) / Acoustics.SampleRate;
+            int fraction = ((remainder * fractionCount) + (outputRate / 2)) / outputRate;
             ReadOnlySpan<float> taps = table.AsSpan(fraction * TapCount, TapCount);
             int n = phase, at = start;
             for (; n + (3 * period) < output.Length; n += 4 * period, at += 4 * inputPeriod)
@@ -72,7 +73,7 @@ internal sealed class ResamplingFilter
                 output[n] = Dot(taps, input.Slice(at, TapCount));
             }
 
-            (int step, remainder) = Math.DivRem(remainder + inputRate, Acoustics.SampleRate);
+            (int step, remainder) = Math.DivRem(remainder + inputRate, outputRate);
             start += step;
         }
     }

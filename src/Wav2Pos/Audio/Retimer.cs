@@ -5,18 +5,18 @@ using Wav2Pos.Geometry;
 namespace Wav2Pos.Audio;
 
 /// <summary>
-/// Brings one channel at the analysis rate from its recorder's clock to the first microphone's. Each output's place is worked out
+/// Brings one resampled channel from its recorder's clock to the first microphone's. Each output's place is worked out
 /// from its number, so no error builds up over hours. Before the recorder starts there is silence.
 /// </summary>
 internal sealed class Retimer(Resampler input, RecorderClock clock)
 {
-    /// <summary>Flat to 7 kHz, and each place is met to a thousandth of a sample.</summary>
+    /// <summary>Flat to 7/8 of the Nyquist frequency, and each place is met to a thousandth of a sample.</summary>
     private const int Taps = 48, Fractions = 512, Lead = (Taps / 2) - 1;
 
     private static readonly float[] Table = Design();
 
     private readonly double rate = 1 + (1e-6 * clock.DriftPpm);
-    private readonly double offsetSamples = clock.OffsetSeconds * Acoustics.SampleRate;
+    private readonly double offsetSamples = clock.OffsetSeconds * input.OutputRate;
 
     /// <summary>Holds <see cref="count"/> input samples from number <see cref="first"/> on. Zeros precede the file.</summary>
     private float[] buffer = new float[4 * Taps];

@@ -16,7 +16,9 @@ public static class WavFile
     /// Writes an array per channel as plain 32-bit PCM at 16 kHz, which keeps quiet signals and which Python's wave reads.
     /// If a sample is beyond ±1, all channels are turned down alike rather than clipped.
     /// </summary>
-    public static void Write(string path, float[][] channels)
+    public static void Write(string path, float[][] channels) => Write(path, channels, Acoustics.SampleRate);
+
+    internal static void Write(string path, float[][] channels, int sampleRate)
     {
         if (channels.Length is 0 or > AudioDecoder.MaxChannels || channels.Any(channel => channel.Length != channels[0].Length))
         {
@@ -41,7 +43,7 @@ public static class WavFile
         double scale = (1L << 31) / Math.Max(1.0, peak);
         AtomicFile.Write(path, stream =>
         {
-            WriteHeader(stream, channels.Length, length);
+            WriteHeader(stream, channels.Length, length, sampleRate);
             int[] interleaved = new int[BlockLength * channels.Length];
             for (int start = 0; start < length; start += BlockLength)
             {
@@ -60,7 +62,7 @@ public static class WavFile
         });
     }
 
-    private static void WriteHeader(Stream stream, int channelCount, int length)
+    private static void WriteHeader(Stream stream, int channelCount, int length, int sampleRate)
     {
         uint stride = (uint)channelCount * sizeof(int), dataBytes = stride * (uint)length;
         using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
@@ -70,8 +72,8 @@ public static class WavFile
         writer.Write(16);
         writer.Write((ushort)WavHeader.IntegerTag);
         writer.Write((ushort)channelCount);
-        writer.Write(Acoustics.SampleRate);
-        writer.Write(Acoustics.SampleRate * stride);
+        writer.Write(sampleRate);
+        writer.Write((uint)sampleRate * stride);
         writer.Write((ushort)stride);
         writer.Write((ushort)32);
         writer.Write("data"u8);

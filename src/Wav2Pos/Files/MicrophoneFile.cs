@@ -9,7 +9,7 @@ internal static class MicrophoneFile
 {
     private const int MaxNameLength = 200;
 
-    public static MicrophoneArray Read(string path, LengthUnit? units, double? height, Action<string>? warn)
+    public static MicrophoneArray Read(string path, LengthUnit? units, double? height, Action<string>? warn, bool isField = false)
     {
         Table table = TableFile.Read(path);
         Row[] rows = [.. table.Rows.Take(MicrophoneArray.MaxCount + 1)];
@@ -19,7 +19,7 @@ internal static class MicrophoneFile
         }
 
         ReadUnitColumn(table, rows);
-        var positions = new PositionColumns(table, units, height);
+        var positions = new PositionColumns(table, units, height, warn);
         positions.RefuseThousands(rows);
         int nameColumn = FindNames(table, rows);
         rows = [.. rows.Select(row => table.Aligned(nameColumn == 0 ? JoinName(table, row) : row))];
@@ -29,14 +29,30 @@ internal static class MicrophoneFile
         Microphone[] microphones = [.. rows.Select((row, index) =>
             clocks.Complete(new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row)), row))];
 
-        UnitCheck.Run(path, [.. microphones.Select(microphone => microphone.Position).OfType<Point3>()], positions.Unit, warn);
+        Point3[] known = [.. microphones.Select(microphone => microphone.Position).OfType<Point3>()];
+        if (isField && positions.Unit is null && !positions.IsOnMap)
+        {
+            UnitCheck.RunForField(path, known, warn);
+        }
+        else
+        {
+            UnitCheck.Run(path, known, positions.IsOnMap ? LengthUnit.Metres : positions.Unit, warn);
+        }
+
+        UtmZone? zone = positions.Zone ?? (isField ? MapColumns.ZoneOfGrid(table, rows, microphones, warn) : null);
         if (table.IsEncodingGuessed && microphones.FirstOrDefault(microphone => !Ascii.IsValid(microphone.Name)) is { } accented)
         {
             warn?.Invoke($"{path} is not Unicode, so names such as {accented.Name} were read as Windows-1252. "
                 + "If that is wrong, save it as UTF-8.");
         }
 
-        return new MicrophoneArray(microphones, path) { HasNames = nameColumn >= 0, ChannelColumn = channels };
+        return new MicrophoneArray(microphones, path)
+        {
+            HasNames = nameColumn >= 0,
+            ChannelColumn = channels,
+            Zone = zone,
+            StatedUncertaintyMetres = isField ? positions.Uncertainty(rows) : 0,
+        };
     }
 
     public static void Write(string path, MicrophoneArray microphones, IReadOnlyList<double?>? uncertaintyMetres) =>
@@ -57,8 +73,10 @@ internal static class MicrophoneFile
     private static int FindNames(Table table, Row[] rows)
     {
         int headed = table.Find("name", "micname", "label", "mic", "microphone", "id", "micid", "channel", "ch");
-        bool startsWithText = table.Columns[0].Name is not ("x" or "y" or "z") && rows.Any(row => row[0].Any(char.IsLetter));
-        return headed < 0 && startsWithText ? 0 : headed;
+        string first = table.Columns[0].Name;
+        bool isCoordinate = first is "z" or "zone" || Column.Axes.Any(axes => first == axes.X || first == axes.Y);
+        bool startsWithText = !isCoordinate && rows.Any(row => row[0].Any(char.IsLetter));
+        return headed >= 0 ? headed : startsWithText ? 0 : table.Find("station", "recorder", "file");
     }
 
     private static string Name(string text, int index) =>

@@ -1,5 +1,3 @@
-using Wav2Pos.Audio;
-
 namespace Wav2Pos.Files;
 
 /// <summary>Refuses a bad output path before any work is done.</summary>
@@ -50,5 +48,5 @@ public static class OutputGuard
             || Directory.EnumerateFiles(input, "*", new EnumerationOptions()).Where(IsData).Any(IsTarget);
     }
 
-    private static bool IsData(string path) => AudioFiles.IsAudio(path) || SceneFiles.Contains(Path.GetFileName(path));
+    private static bool IsData(string path) => FileKinds.Of(path) is not null || SceneFiles.Contains(Path.GetFileName(path));
 }

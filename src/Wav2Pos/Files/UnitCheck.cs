@@ -11,6 +11,34 @@ internal static class UnitCheck
     private const double TallestArrayMetres = 30;
     private const double ImpossiblySmallMetres = 0.02;
 
+    /// <summary>For positions without a stated unit, where an array may well be kilometres across.</summary>
+    public static void RunForField(string path, Point3[] positions, Action<string>? warn)
+    {
+        Point3 size = positions.Length < 2 ? default : Box.Around(positions).Size;
+        double across = Math.Max(size.X, size.Y);
+        bool isWhole = positions.All(at => double.IsInteger(at.X) && double.IsInteger(at.Y) && double.IsInteger(at.Z));
+
+        // No land is as steep as a room is high.
+        if (across > LargestArrayMetres / 2 && isWhole && size.Z > Math.Max(TallestArrayMetres, 0.2 * across))
+        {
+            throw new InputException(Invariant($"{path}: the array would be {across:0} m across and {size.Z:0} m high, ")
+                + "so the coordinates look like centimetres or millimetres. "
+                + "Give --units cm or mm, or --units m if they are metres.");
+        }
+
+        if (across is > 0 and < ImpossiblySmallMetres)
+        {
+            throw new InputException(Invariant($"{path}: the microphones are only {1000 * across:0.#} mm across. ")
+                + "If x and y are degrees, head the columns longitude and latitude.");
+        }
+
+        if (across > LargestArrayMetres && isWhole)
+        {
+            warn?.Invoke(Invariant($"{path}: the array is {across:0} m across. ")
+                + "If that should be centimetres or millimetres, give --units cm or mm; if not, --units m.");
+        }
+    }
+
     /// <summary>Checks positions that were read in <paramref name="unit"/>, or as metres for want of one.</summary>
     public static void Run(string path, Point3[] positions, LengthUnit? unit, Action<string>? warn)
     {

@@ -65,6 +65,15 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
     /// <inheritdoc/>
     public int Count => microphones.Length;
 
+    /// <summary>Whether its coordinates are in a known UTM zone, so that positions have a latitude and a longitude.</summary>
+    public bool IsGeographic => Zone is not null;
+
+    /// <summary>The zone that x and y are the easting and northing of, if that is known.</summary>
+    internal UtmZone? Zone { get; init; }
+
+    /// <summary>The RMS of the table's column "uncertainty", or 0 without one.</summary>
+    internal double StatedUncertaintyMetres { get; init; }
+
     /// <summary>What messages call the array: the path of its file, if it has one.</summary>
     internal string Origin { get; }
 
@@ -88,6 +97,15 @@ public sealed class MicrophoneArray : IReadOnlyList<Microphone>
     public static MicrophoneArray Load(
         string path, LengthUnit? units = null, double? height = null, Action<string>? warn = null) =>
         MicrophoneFile.Read(path, units, height, warn);
+
+    /// <summary>
+    /// Reads a table as <see cref="Load"/> does, but of an array that may be kilometres across. Its columns may also be easting,
+    /// northing and zone, or latitude and longitude, with an elevation.
+    /// </summary>
+    /// <inheritdoc cref="Load" path="/param"/>
+    public static MicrophoneArray LoadStations(
+        string path, LengthUnit? units = null, double? height = null, Action<string>? warn = null) =>
+        MicrophoneFile.Read(path, units, height, warn, isField: true);
 
     /// <summary>
     /// Writes name,x,y,z in metres, with a column "uncertainty" if there is a value or null for each microphone.

@@ -37,17 +37,17 @@ internal sealed class PageData(
         json.WriteBoolean("truthRests", truth.IsAtRest);
         WriteBox(json, "room", options.Bounds);
         WriteBox(json, "extent", Extent());
-        WriteArray(json, "warnings", Warnings, json.WriteStringValue);
-        WriteArray(json, "microphones", microphones, microphone => WriteMicrophone(json, microphone));
-        WriteArray(json, "steadySources", SteadySources, position =>
+        json.WriteArray("warnings", Warnings, json.WriteStringValue);
+        json.WriteArray("microphones", microphones, microphone => WriteMicrophone(json, microphone));
+        json.WriteArray("steadySources", SteadySources, position =>
         {
             json.WriteStartObject();
-            WritePoint(json, "position", position);
+            json.WritePoint("position", position);
             json.WriteEndObject();
         });
-        WriteArray(json, "tracks", track.GroupBy(row => row.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
+        json.WriteArray("tracks", track.GroupBy(row => row.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
             json, rows.Key, "confidence", rows.Select(row => new Sample(row.TimeSeconds, row.Position, row.Confidence))));
-        WriteArray(json, "truths", truth.Instants.GroupBy(at => at.Truth.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
+        json.WriteArray("truths", truth.Instants.GroupBy(at => at.Truth.Source).OrderBy(rows => rows.Key), rows => WriteSeries(
             json, rows.Key, "error", rows.Select(at => new Sample(at.Truth.TimeSeconds, at.Truth.Position, at.ErrorMetres ?? -1))
                 .DistinctBy(sample => Math.Floor((sample.Seconds * TruthRowsPerSecond) + 0.25))));
         if (truth.Score.ErrorsMetres.Count > 0)
@@ -83,7 +83,7 @@ internal sealed class PageData(
         json.WriteBoolean("estimated", shown.IsEstimated);
         if (shown.Microphone.Position is { } position)
         {
-            WritePoint(json, "position", position);
+            json.WritePoint("position", position);
         }
 
         if (shown.UncertaintyMetres is { } metres && double.IsFinite(metres))
@@ -102,7 +102,7 @@ internal sealed class PageData(
         void WriteColumn(string name, Func<Sample, double> column)
         {
             double last = 0;
-            WriteArray(json, name, rows.Select(row => Math.Round(1000 * Math.Clamp(column(row), -1e12, 1e12))), next =>
+            json.WriteArray(name, rows.Select(row => Math.Round(1000 * Math.Clamp(column(row), -1e12, 1e12))), next =>
             {
                 json.WriteNumberValue((long)(next - last));
                 last = next;
@@ -124,25 +124,10 @@ internal sealed class PageData(
         if (box is var (min, max))
         {
             json.WriteStartObject(name);
-            WritePoint(json, "min", min);
-            WritePoint(json, "max", max);
+            json.WritePoint("min", min);
+            json.WritePoint("max", max);
             json.WriteEndObject();
         }
-    }
-
-    private static void WritePoint(Utf8JsonWriter json, string name, Point3 point) =>
-        WriteArray<double>(json, name, [point.X, point.Y, point.Z], json.WriteNumberValue);
-
-    private static void WriteArray<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
-    {
-        json.WriteStartArray(name);
-        foreach (T item in items)
-        {
-            write(item);
-        }
-
-        json.WriteEndArray();
-        json.Flush();
     }
 
     private readonly record struct Sample(double Seconds, Point3 Position, double Value);

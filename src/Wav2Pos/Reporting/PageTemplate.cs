@@ -4,13 +4,14 @@ using System.Text;
 
 namespace Wav2Pos.Reporting;
 
-/// <summary>Fills each {{slot}} of Page/report.html with the title, the data, the audio, or the file of that name.</summary>
+/// <summary>Fills each {{slot}} of a page in Page/ with the title, the data, the audio, or the file of that name.</summary>
 internal static class PageTemplate
 {
-    public static void Write(Stream page, string title, PageData data, Soundtrack? soundtrack, string section = "")
+    public static void Write(
+        Stream page, string name, string title, Action<Stream> writeData, Soundtrack? soundtrack = null, string section = "")
     {
         // Only the template is searched for slots, never what fills them.
-        using var template = new StreamReader(Open("report.html"));
+        using var template = new StreamReader(Open(name));
         foreach ((int index, string part) in template.ReadToEnd().Split(["{{", "}}"], StringSplitOptions.None).Index())
         {
             switch (part)
@@ -25,7 +26,7 @@ internal static class PageTemplate
                     page.Write(Encoding.UTF8.GetBytes(section));
                     break;
                 case "data":
-                    data.Write(page);
+                    writeData(page);
                     break;
                 case "audio":
                     WriteBase64(page, soundtrack?.OggPages ?? []);

@@ -105,7 +105,7 @@ public sealed class TrackReport(string title, MicrophoneArray microphones, Locat
             SteadySources = steadySources,
             HeardMicrophone = soundtrack?.Channel is { } channel ? microphones[channel].Name : null,
         };
-        AtomicFile.Write(path, stream => PageTemplate.Write(stream, title, data, soundtrack, Section));
+        AtomicFile.Write(path, stream => PageTemplate.Write(stream, "report.html", title, data.Write, soundtrack, Section));
     }
 
     private void WarnEverywhere(string text)

@@ -10,17 +10,22 @@ namespace Wav2Pos.Simulation;
 /// <summary>Writes a scene's folder, with the room's corner at the origin.</summary>
 internal static class SceneFiles
 {
-    private const string Source = "source.wav", Steady = "steady.csv", Faults = "faults.csv", Clocks = "clocks.csv";
-    private const string Recorders = "recorders";
+    public const string Room = "room.txt", Events = "events.csv";
 
-    public static void Save(Scene scene, string folder)
+    private const string Source = "source.wav", Steady = "steady.csv", Faults = "faults.csv", Clocks = "clocks.csv";
+    private const string Truth = "truth.csv", Recorders = "recorders";
+
+    public static void Save(Scene scene, string folder) => Save(folder, draft => Write(scene, draft));
+
+    /// <summary>Has a scene written into a draft folder, which then takes the folder's place.</summary>
+    public static void Save(string folder, Action<string> write)
     {
         folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
         string draft = Path.Combine(Path.GetDirectoryName(folder) ?? folder, $".{Guid.NewGuid():N}.tmp");
         try
         {
             Directory.CreateDirectory(draft);
-            Write(scene, draft);
+            write(draft);
             if (Directory.Exists(folder))
             {
                 Replace(folder, draft);
@@ -46,7 +51,7 @@ internal static class SceneFiles
     /// <summary>Files that only some scenes have must not outlive their scene. Those that no scene writes are left.</summary>
     private static void Replace(string folder, string draft)
     {
-        Array.ForEach([Source, Steady, Faults, Clocks], name => File.Delete(Path.Combine(folder, name)));
+        Array.ForEach([Source, Steady, Faults, Clocks, Room, Truth, Events], name => File.Delete(Path.Combine(folder, name)));
         string recorders = Path.Combine(folder, Recorders);
         if (Directory.Exists(recorders))
         {
@@ -71,8 +76,8 @@ internal static class SceneFiles
         WavFile.Write(Path.Combine(folder, "audio.wav"), scene.Audio);
         microphones.Save(Path.Combine(folder, "mics.csv"));
         TruthFile.Write(
-            Path.Combine(folder, "truth.csv"), scene.Truth.Select(point => point with { Position = point.Position - corner }));
-        File.WriteAllText(Path.Combine(folder, "room.txt"), $"{ShoeboxRoom.Describe(scene.Room)}\n");
+            Path.Combine(folder, Truth), scene.Truth.Select(point => point with { Position = point.Position - corner }));
+        File.WriteAllText(Path.Combine(folder, Room), $"{ShoeboxRoom.Describe(scene.Room)}\n");
         if (scene.SourceAudio is not null)
         {
             WavFile.Write(Path.Combine(folder, Source), [scene.SourceAudio]);

@@ -14,10 +14,13 @@ internal sealed class ReportTab(IPage page) : IAsyncDisposable
 
     public long FileBytes => new FileInfo(folder["report.html"]).Length;
 
-    public static async Task<ReportTab> OpenAsync(Chromium browser, TrackReport report, int width = 1280)
+    public static Task<ReportTab> OpenAsync(Chromium browser, TrackReport report, int width = 1280) =>
+        OpenAsync(browser, report.Save, width);
+
+    public static async Task<ReportTab> OpenAsync(Chromium browser, Action<string> save, int width = 1280)
     {
         var tab = new ReportTab(await browser.NewPageAsync());
-        await tab.LoadAsync(report, width);
+        await tab.LoadAsync(save, width);
         return tab;
     }
 
@@ -51,9 +54,9 @@ internal sealed class ReportTab(IPage page) : IAsyncDisposable
         Assert.Empty(faults);
     }
 
-    private async Task LoadAsync(TrackReport report, int width)
+    private async Task LoadAsync(Action<string> save, int width)
     {
-        report.Save(folder["report.html"]);
+        save(folder["report.html"]);
         string address = new Uri(folder["report.html"]).AbsoluteUri;
         page.PageError += (_, error) => faults.Enqueue(error.Message);
         page.Console += (_, entry) => AddFaultIf(entry.Message.Type == ConsoleType.Error, entry.Message.Text);

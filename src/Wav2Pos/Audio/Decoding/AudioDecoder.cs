@@ -40,6 +40,9 @@ internal abstract class AudioDecoder : IDisposable
     /// <summary>Samples per channel before the current block.</summary>
     public long Position { get; private set; }
 
+    /// <summary>The files that it reads, each with the number of its first sample.</summary>
+    public virtual IEnumerable<(string Path, long Start)> Sources => [(Name, 0)];
+
     protected int BlockLength { get; private set; }
 
     /// <summary>Moves to the next block and returns its samples per channel, or 0 at the end.</summary>
@@ -47,6 +50,18 @@ internal abstract class AudioDecoder : IDisposable
     {
         Position += BlockLength;
         return BlockLength = DecodeBlock();
+    }
+
+    /// <summary>
+    /// Leaves the current block, and passes over at most so many samples if that is quicker than decoding them.
+    /// </summary>
+    /// <returns>How many were passed over.</returns>
+    public long Skip(long count)
+    {
+        (Position, BlockLength) = (Position + BlockLength, 0);
+        long skipped = Seek(Math.Clamp(Length - Position ?? count, 0, count));
+        Position += skipped;
+        return skipped;
     }
 
     /// <summary>One channel of the current block, with full scale at 1. Valid until the next call.</summary>
@@ -81,6 +96,9 @@ internal abstract class AudioDecoder : IDisposable
         + "It is used as far as it goes.";
 
     protected abstract int DecodeBlock();
+
+    /// <summary>Moves on by at most so many samples, and returns how many.</summary>
+    protected virtual long Seek(long count) => 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected ReadOnlySpan<float> RequireFinite(ReadOnlySpan<float> samples, int channel)

@@ -8,22 +8,6 @@ internal static class AudioFormats
 {
     private const string HowToConvert = "Convert it, for example with 'ffmpeg -i INPUT -c:a pcm_s24le audio.wav'.";
 
-    /// <summary>The extensions of each kind of file, starting with the kind that most surely is a microphone's.</summary>
-    private static readonly string[][] Extensions =
-    [
-        [".wav", ".wave", ".bwf", ".rf64", ".flac"],
-        [".aif", ".aiff", ".aifc", ".w64", ".caf"],
-        [".mp3", ".m4a", ".aac", ".opus", ".ogg", ".oga", ".wma", ".wv", ".amr", ".mka"],
-        [".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".3gp", ".mts", ".m2ts", ".mxf"],
-    ];
-
-    /// <summary>What a file's name promises. Null for a name that is not an audio file's.</summary>
-    public static FileKind? KindOf(string path)
-    {
-        string extension = Path.GetExtension(path).ToLowerInvariant();
-        return Array.FindIndex(Extensions, kind => kind.Contains(extension)) is >= 0 and int index ? (FileKind)index : null;
-    }
-
     /// <returns>A decoder for each audio stream. Only a video has several.</returns>
     public static AudioDecoder[] Open(string path, Action<string>? warn)
     {
@@ -77,7 +61,7 @@ internal static class AudioFormats
             "FORM" => Pcm(AiffHeader.Read(stream, name)),
             "caff" => Pcm(CafHeader.Read(stream, name)),
             "fLaC" => FlacDecoder.Create(stream, name, warn),
-            _ when isTagged || KindOf(name) >= FileKind.Compressed || IsCompressed(magic, stream) => null,
+            _ when isTagged || FileKinds.Of(name) >= FileKind.Compressed || IsCompressed(magic, stream) => null,
             _ => throw new InputException($"{name} is not WAV or FLAC audio, nor any other kind that is known. "
                 + (stream.CanSeek ? $"Is it the right file? {HowToConvert}" : "For raw PCM, give --raw and --rate.")),
         };

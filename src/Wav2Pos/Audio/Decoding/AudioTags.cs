@@ -11,6 +11,12 @@ internal sealed record AudioTags
     /// <summary>When the first sample was taken, in seconds since midnight on the recorder's clock.</summary>
     public double? StartSeconds { get; init; }
 
+    /// <summary>The date and time of the first sample by GUANO's Timestamp, without its time zone.</summary>
+    public DateTime? Date { get; init; }
+
+    /// <summary>That time zone's offset from UTC, if it is stated.</summary>
+    public TimeSpan? UtcOffset { get; init; }
+
     /// <summary>Which of a video's audio streams this is, from 1. Null if the file has only one.</summary>
     public int? StreamNumber { get; init; }
 

@@ -71,6 +71,17 @@ internal sealed class PcmDecoder : AudioDecoder
         return format.Samples is SampleFormat.F32 or SampleFormat.F64 ? RequireFinite(channel, index) : channel;
     }
 
+    protected override long Seek(long count)
+    {
+        if (IsLive || openEnded is not null)
+        {
+            return 0;
+        }
+
+        stream.Position += count * format.BytesPerInstant;
+        return count;
+    }
+
     protected override int DecodeBlock()
     {
         int stride = format.BytesPerInstant;

@@ -21,6 +21,9 @@ internal sealed class Splice : AudioDecoder
         Length = parts[^1].File.Length is null ? null : Math.Max(0, parts.Max(part => part.Start + part.File.Length ?? 0));
     }
 
+    public override IEnumerable<(string Path, long Start)> Sources =>
+        parts.SelectMany(part => part.File.Sources.Select(source => (source.Path, part.Start + source.Start)));
+
     public override ReadOnlySpan<float> Channel(int index) =>
         isSilent ? Silence.AsSpan(0, BlockLength) : parts[current].File.Channel(index)[passedOver..];
 
@@ -34,6 +37,9 @@ internal sealed class Splice : AudioDecoder
         base.Dispose();
     }
 
+    /// <summary>The files catch up when the next block is decoded.</summary>
+    protected override long Seek(long count) => Length is null ? 0 : count;
+
     protected override int DecodeBlock()
     {
         for (; current < parts.Count; current++)
@@ -45,7 +51,18 @@ internal sealed class Splice : AudioDecoder
                 return (int)Math.Min(Silence.Length, start - Position);
             }
 
-            while (file.NextBlock() is > 0 and int count)
+            // A file that was never begun and is over is not even opened. Where its length is unknown, the next one's start
+            // tells.
+            long? end =
+                (start + file.Length) ?? (current + 1 < parts.Count && file.Position == 0 ? parts[current + 1].Start : null);
+            bool isOver = end <= Position;
+            if (!isOver)
+            {
+                file.Skip(0);
+                file.Skip(Position - start - file.Position);
+            }
+
+            while (!isOver && file.NextBlock() is > 0 and int count)
             {
                 passedOver = (int)Math.Min(count, Position - (start + file.Position));
                 if (passedOver < count)
@@ -53,6 +70,9 @@ internal sealed class Splice : AudioDecoder
                     return count - passedOver;
                 }
             }
+
+            // A season has more files than may be open at once.
+            (file as LateFile)?.Dispose();
         }
 
         return 0;

@@ -21,6 +21,7 @@ internal sealed class WavHeader
 
     private byte[]? formatChunk;
     private byte[]? ixml;
+    private (DateTime? Date, TimeSpan? UtcOffset) guano;
     private ulong? timeReference;
     private long? wideSize;
 
@@ -85,6 +86,8 @@ internal sealed class WavHeader
             {
                 TrackNames = ixml is null ? [] : Ixml.TrackNames(ixml, format.ChannelCount, name, warn),
                 StartSeconds = timeReference / (double)format.SampleRate,
+                Date = guano.Date,
+                UtcOffset = guano.UtcOffset,
             };
             return new PcmHeader(format, claimed) { Tags = tags, HasSequel = hasSequel };
         }
@@ -123,6 +126,9 @@ internal sealed class WavHeader
                 break;
             case "bext" when chunk.Read(TimeReferenceOffset + 8) is { Length: TimeReferenceOffset + 8 } content:
                 timeReference = ReadUInt64LittleEndian(content[TimeReferenceOffset..]);
+                break;
+            case "guan":
+                guano = Guano.Timestamp(chunk.Read(Guano.MaxBytes));
                 break;
             case "iXML":
                 ixml ??= chunk.Read(Ixml.MaxBytes).ToArray();

@@ -5,11 +5,14 @@ namespace Wav2Pos.Files.Tables;
 /// <summary>A header cell in standard form: "Pos X [mm]" has the name "x" and the unit "mm".</summary>
 internal sealed partial record Column(string Name, string? Unit = null)
 {
+    /// <summary>The pairs of columns that can give a position, in order of preference.</summary>
+    public static readonly (string X, string Y)[] Axes = [("x", "y"), ("easting", "northing"), ("longitude", "latitude")];
+
     public static bool IsHeader(Row row)
     {
         string[] names =
-            [.. row.Cells.Where(cell => cell.Length < 64 && cell.AsSpan().ContainsAny("xyXY")).Select(cell => Parse(cell).Name)];
-        return names.Contains("x") && names.Contains("y");
+            [.. row.Cells.Where(cell => cell.Length < 64 && cell.Any(char.IsLetter)).Select(cell => Parse(cell).Name)];
+        return Axes.Any(axes => names.Contains(axes.X) && names.Contains(axes.Y));
     }
 
     public static Column Parse(string heading)
@@ -29,6 +32,10 @@ internal sealed partial record Column(string Name, string? Unit = null)
             "posx" or "xpos" or "micx" or "sourcex" => "x",
             "posy" or "ypos" or "micy" or "sourcey" => "y",
             "posz" or "zpos" or "micz" or "sourcez" => "z",
+            "eastings" or "utme" or "utmx" or "utmeasting" => "easting",
+            "northings" or "utmn" or "utmy" or "utmnorthing" => "northing",
+            "lon" or "long" or "lng" or "decimallongitude" => "longitude",
+            "lat" or "decimallatitude" => "latitude",
             "t" or "timestamp" or "seconds" => "time",
             "src" or "sourceid" => "source",
             _ => name,

@@ -2,20 +2,37 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Files.Tables;
 
-/// <summary>Reads the x, y and z of a table's rows as metres.</summary>
+/// <summary>Reads the x, y and z of a table's rows as metres. Latitude and longitude become UTM coordinates.</summary>
 internal sealed class PositionColumns
 {
     private readonly Table table;
     private readonly int[] columns;
     private readonly double[] unitsPerMetre;
     private readonly double? height;
+    private readonly bool isInDegrees;
 
     /// <summary>Takes the unit for columns that state none, and the z in metres for rows that have none.</summary>
-    public PositionColumns(Table table, LengthUnit? units, double? height)
+    public PositionColumns(Table table, LengthUnit? units, double? height, Action<string>? warn = null)
     {
         (this.table, this.height) = (table, height);
-        columns = [table.Find("x"), table.Find("y"), table.Find("z", "height", "h")];
-        LengthUnit?[] stated = [.. columns.Select(column => column < 0 ? null : UnitOf(table.Columns[column]))];
+        (string x, string y) =
+            Column.Axes.FirstOrDefault(axes => table.Find(axes.X) >= 0 && table.Find(axes.Y) >= 0, Column.Axes[0]);
+        (IsOnMap, isInDegrees) = (x != "x", x == "longitude");
+
+        // Beside an elevation, a height is that of the pole. Beside x and y, it has always been z.
+        int elevation =
+            IsOnMap || table.Find("z", "height", "h") < 0 ? table.Find("elevation", "elev", "ele", "altitude", "alt") : -1;
+        int z = table.Find("z") < 0 && elevation >= 0 ? elevation : table.Find("z", "height", "h");
+        if (z < 0 && x == "easting" && height is null && table.Find(y) == table.Columns.Length - 2
+            && table.Columns[^1].Name != "zone")
+        {
+            z = table.Columns.Length - 1;
+            warn?.Invoke($"{table.Path}: no column is headed elevation or z, so the last one is taken as that.");
+        }
+
+        columns = [table.Find(x), table.Find(y), z];
+        LengthUnit?[] stated = [.. columns.Select((column, axis) =>
+            column < 0 || (isInDegrees && axis < 2) ? null : UnitOf(table.Columns[column]))];
         LengthUnit[] distinct = [.. stated.OfType<LengthUnit>().Distinct()];
         if (units is not null && distinct.Any(unit => unit != units))
         {
@@ -25,8 +42,15 @@ internal sealed class PositionColumns
 
         // A unit in one heading, as in "x, y, z (mm)", is meant for all three.
         Unit = units ?? (distinct.Length > 0 ? distinct[0] : null);
-        unitsPerMetre = [.. stated.Select(unit => PerMetre(unit ?? Unit))];
+        unitsPerMetre = [.. stated.Select((unit, axis) => PerMetre(unit ?? (IsOnMap && axis < 2 ? units : Unit)))];
+        Zone = isInDegrees ? MapColumns.ZoneOfDegrees(table) : null;
     }
+
+    /// <summary>Whether the columns are those of a map, and so in metres unless they say otherwise.</summary>
+    public bool IsOnMap { get; }
+
+    /// <summary>The zone that latitude and longitude are projected in, if the table gives those.</summary>
+    public UtmZone? Zone { get; }
 
     /// <summary>Null if neither the header nor the caller stated one, and metres were assumed.</summary>
     public LengthUnit? Unit { get; }
@@ -61,6 +85,17 @@ internal sealed class PositionColumns
         _ => throw table.Error(row, "a coordinate is missing. Give all of x, y and z, or none if the position is unknown."),
     };
 
+    /// <summary>
+    /// The RMS in metres of a column "uncertainty", which is in the unit of the coordinates unless it states its own.
+    /// </summary>
+    public double Uncertainty(IEnumerable<Row> rows)
+    {
+        int column = table.Find("uncertainty");
+        double perMetre = column < 0 ? 1 : UnitOf(table.Columns[column]) is { } own ? PerMetre(own) : unitsPerMetre[0];
+        double? meanSquare = rows.Select(row => table.Number(row, column)).Average(value => value * value);
+        return Math.Sqrt(meanSquare ?? 0) / perMetre;
+    }
+
     private static double PerMetre(LengthUnit? unit) => unit switch
     {
         LengthUnit.Millimetres => 1000,
@@ -70,7 +105,10 @@ internal sealed class PositionColumns
         _ => 1,
     };
 
-    private double? Metres(Row row, int axis) => table.Number(row, columns[axis]) / unitsPerMetre[axis];
+    private double? Metres(Row row, int axis) =>
+        !isInDegrees || axis == 2 ? table.Number(row, columns[axis]) / unitsPerMetre[axis]
+        : MapColumns.Degrees(table, row) is var (latitude, longitude) ? Zone!.Value.ToGrid(latitude, longitude)[axis]
+        : null;
 
     private LengthUnit? UnitOf(Column column) => (column.Unit ?? table.Unit) switch
     {

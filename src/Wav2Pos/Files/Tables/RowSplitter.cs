@@ -21,7 +21,10 @@ internal static partial class RowSplitter
             Column.IsHeader(row) ? 4 : row.IsComment || row.NumberCount < 2 ? 0 : row.Cells.Any(IsTorn) ? 1 : 2));
 
     /// <summary>Leaves out empty rows. A comment is split too, since it may be the header.</summary>
-    public static IEnumerable<Row> Split(TextFile file, char separator)
+    /// <param name="file">The text.</param>
+    /// <param name="separator">What stands between cells.</param>
+    /// <param name="hasFreeText">Whether cells may hold anything, so that none is read as a remark or a list.</param>
+    public static IEnumerable<Row> Split(TextFile file, char separator, bool hasFreeText = false)
     {
         string text = file.Text;
         for (int start = 0, line = 1; start < text.Length;)
@@ -33,7 +36,7 @@ internal static partial class RowSplitter
                     $"{file.Path}, line {line}: over {MaxLineLength} characters, the limit for a row. Is it the right file?");
             }
 
-            Row row = SplitLine(text, start, ref end, separator, line);
+            Row row = SplitLine(text, start, ref end, separator, line, hasFreeText);
             if (row.Width > 0)
             {
                 yield return row;
@@ -47,7 +50,7 @@ internal static partial class RowSplitter
     private static bool IsTorn(string cell) =>
         !cell.AsSpan().ContainsAnyExcept(NumbersAndSeparators) && cell.AsSpan().ContainsAny(Separators) && !Cell.IsNumber(cell);
 
-    private static Row SplitLine(string text, int start, ref int end, char separator, int number)
+    private static Row SplitLine(string text, int start, ref int end, char separator, int number, bool hasFreeText)
     {
         ReadOnlySpan<char> line = text.AsSpan(start..end).TrimStart();
         if (line is ['#' or '%', ..] or ['/', '/', ..] or ['`', '`', '`', ..] && !SpreadsheetError().IsMatch(line))
@@ -55,13 +58,13 @@ internal static partial class RowSplitter
             return new Row(number, SplitAlone(line.TrimStart("#%/").ToString(), separator), IsComment: true);
         }
 
-        if (line.ContainsAny('[', '(') && Assignment().Match(line.ToString()) is { Success: true } match)
+        if (!hasFreeText && line.ContainsAny('[', '(') && Assignment().Match(line.ToString()) is { Success: true } match)
         {
             string[] name = match.Groups["name"].Success ? [match.Groups["name"].Value.Trim()] : [];
             return new Row(number, [.. name, .. SplitAlone(match.Groups["values"].Value, separator)]);
         }
 
-        return new Row(number, SplitCells(text, start, ref end, separator));
+        return new Row(number, SplitCells(text, start, ref end, separator, hasFreeText));
     }
 
     private static string[] SplitAlone(string line, char separator)
@@ -71,7 +74,7 @@ internal static partial class RowSplitter
     }
 
     /// <summary>Moves <paramref name="end"/> to a later line's end if a quoted cell holds line breaks.</summary>
-    private static string[] SplitCells(string text, int at, ref int end, char separator)
+    private static string[] SplitCells(string text, int at, ref int end, char separator, bool hasFreeText = false)
     {
         bool Separates(char letter) => separator == ' ' ? char.IsWhiteSpace(letter) : letter == separator;
         var cells = new List<string>();
@@ -92,7 +95,7 @@ internal static partial class RowSplitter
             }
 
             int start = at;
-            while (at < end && !Separates(text[at]) && !StartsRemark(text, at))
+            while (at < end && !Separates(text[at]) && (hasFreeText || !StartsRemark(text, at)))
             {
                 at++;
             }

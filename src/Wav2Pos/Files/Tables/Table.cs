@@ -23,6 +23,14 @@ internal sealed class Table
     {
     }
 
+    /// <summary>For a table of something other than positions, whose header the caller has found, if it has one.</summary>
+    public Table(TextFile file, IEnumerable<Row> rows, Row? header)
+    {
+        (Path, allRows, placeName, this.header) = (file.Path, rows, "line", header);
+        (IsEncodingGuessed, firstLine, Preamble) = (file.IsEncodingGuessed, header?.Line + 1 ?? 0, []);
+        Columns = [.. header?.Cells.Select(Column.Parse) ?? []];
+    }
+
     private Table(TextFile file, char separator)
         : this(file.Path, RowSplitter.Split(file, separator), "line", separator) => IsEncodingGuessed = file.IsEncodingGuessed;
 

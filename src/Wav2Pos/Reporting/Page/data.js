@@ -1,9 +1,5 @@
 // The report's data, as PageData.cs writes it. Units are metres and seconds, and a point is [x, y, z].
 
-const byId = id => document.getElementById(id);
-const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-const report = JSON.parse(byId("data").textContent);
-
 /** One source's track or truth, as a column per quantity. An error is negative while the true source is silent. */
 class Series {
   /** Rows further apart in time or space than this are not joined by a line. */

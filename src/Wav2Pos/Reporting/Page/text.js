@@ -1,12 +1,5 @@
-// The page's words and numbers. Names enter only as text nodes, so none is ever read as markup.
+// The page's words and numbers.
 
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const centimetres = metres => `${fixed(100 * metres, 1)} cm`;
 const coordinates = point => point.map((value, axis) => `${"xyz"[axis]} ${fixed(value, 2)}`).join(", ") + " m";
 

@@ -1,0 +1,39 @@
+using Wav2Pos.Audio;
+using Wav2Pos.Geometry;
+
+namespace Wav2Pos.Events;
+
+/// <summary>Gives a position for each separate sound of a recording: a call, a clap or a shot.</summary>
+public sealed class EventLocator
+{
+    private readonly MicrophoneArray microphones;
+    private readonly EventOptions options;
+    private readonly Site site;
+
+    /// <summary>Takes arrays from 0.2 m to 5 km across. Microphones without a position are not used.</summary>
+    /// <exception cref="InputException">There are too few microphones, or an option is out of range.</exception>
+    public EventLocator(MicrophoneArray microphones, EventOptions? options = null)
+    {
+        (this.microphones, this.options) = (microphones, options ?? new EventOptions());
+        this.options.Validate();
+        site = new Site(microphones, this.options);
+    }
+
+    /// <summary>Reads the recording once, in flat memory, and gives its sounds in order of time as they are found.</summary>
+    /// <param name="recording">A channel per microphone, not yet read from. It is read at the rate of its files.</param>
+    /// <param name="progress">Told the share that is done, if the length is known.</param>
+    /// <param name="cancellation">Abandons the work.</param>
+    /// <exception cref="InputException">The audio does not suit the microphones or the band.</exception>
+    public IEnumerable<SoundEvent> Locate(
+        Recording recording, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        if (recording.ChannelCount != microphones.Count)
+        {
+            throw new InputException($"{recording.Name} has {recording.ChannelCount} channels, but {microphones.Origin} has "
+                + $"{microphones.Count} microphones. Give one row per channel.");
+        }
+
+        recording.UseOwnRate(options.Warn);
+        return new EventRun(recording, site, options).Run(progress, cancellation);
+    }
+}

@@ -1,0 +1,172 @@
+namespace Wav2Pos.Events;
+
+/// <summary>The sounds of a block, and the frames at which those without a position were heard.</summary>
+internal sealed record Findings(List<Sound> Sounds, List<(double Frame, DropReason Reason)> Dropped);
+
+/// <summary>
+/// Finds the separate sounds of a block, clearest onset first. Each one that is located is erased from every microphone's map,
+/// so it is neither found again nor taken for a part of its neighbours.
+/// </summary>
+internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
+{
+    /// <summary>
+    /// The strength that an onset needs at its clearest microphone. Fainter ones are mostly insects and leaves.
+    /// </summary>
+    private const float LeastStrength = 2;
+
+    /// <summary>An onset is the strongest within this many frames each way.</summary>
+    private const int PeakFrames = 6;
+
+    private const int MostNeighbours = 3;
+
+    /// <summary>A fix is poor if its radius is this many times the RMS error that the geometry alone would give.</summary>
+    private const double PoorFactor = 3;
+
+    private const double CleanInflation = 3;
+
+    private readonly SoundLocator locator = new(block, site, resolution);
+    private readonly EchoTest echoes = new(block, site, resolution);
+    private readonly int[] everyMicrophone = [.. Enumerable.Range(0, site.Count)];
+
+    public Findings Find()
+    {
+        List<Sound> sounds = [];
+        List<(Template Template, DropReason Reason)> failed = [];
+        foreach ((int anchor, int frame, _) in Onsets().OrderByDescending(onset => onset.Strength))
+        {
+            if (Template.Around(block.Maps[anchor], anchor, frame, resolution) is not { } template
+                || echoes.IsEcho(template, sounds))
+            {
+                continue;
+            }
+
+            Sound[] neighbours = [.. sounds.OrderBy(other => Math.Abs(other.ArrivalAt(anchor) - frame)).Take(MostNeighbours)];
+            Sound? sound = locator.Locate(template, everyMicrophone, neighbours, out DropReason reason);
+            if (sound is not null && !echoes.IsEcho(sound, sounds))
+            {
+                sounds.Add(Reanchor(sound, neighbours));
+                Erase(sounds[^1]);
+            }
+            else if (!failed.Any(other => MayBeOneSound(other.Template, template)))
+            {
+                failed.Add((template, sound is null ? reason : DropReason.Echo));
+            }
+        }
+
+        // An echo may have come up before its sound, and a sound that failed from one anchor may have been located from another.
+        List<Sound> kept = [];
+        foreach (Sound sound in sounds.OrderBy(sound => sound.FirstArrival))
+        {
+            // A fix without a spare microphone falls with the sound that vouched for it.
+            bool isUnchecked = sound is { Fix.Spare: 0, Repeated: { } voucher }
+                && echoes.IsEcho(voucher, sounds.FindAll(other => other != voucher));
+            if (isUnchecked || echoes.IsEcho(sound, kept))
+            {
+                failed.Add((sound.Template, DropReason.Echo));
+            }
+            else
+            {
+                kept.Add(sound);
+            }
+        }
+
+        kept = JoinSyllables(kept);
+        failed.RemoveAll(one => kept.Any(sound => Covers(sound, one.Template)));
+
+        // Where most sounds fit no place, the rig is wrong, and a fit that is not clean is chance.
+        if (failed.Count(one => one.Reason == DropReason.NoFit) > kept.Count)
+        {
+            Sound[] doubtful = [.. kept.Where(sound => sound.Dissenters > 0 || sound.Fix.Inflation > CleanInflation)];
+            failed.AddRange(doubtful.Select(sound => (sound.Template, DropReason.NoFit)));
+            kept.RemoveAll(doubtful.Contains);
+        }
+
+        return new Findings(kept, [.. failed.Select(one => ((double)one.Template.Onset, one.Reason))]);
+    }
+
+    /// <summary>
+    /// An anchor beside a wall hears echoes within the sound itself. If the fix is poor, the nearest other one is tried.
+    /// </summary>
+    private Sound Reanchor(Sound sound, Sound[] neighbours)
+    {
+        if (sound.UncertaintyMetres < PoorFactor * Math.Sqrt(sound.Fix.Ideal().Covariance.Trace))
+        {
+            return sound;
+        }
+
+        int anchor =
+            sound.Fix.Arrivals.Where(used => used.Microphone != sound.Template.Anchor).MinBy(used => used.LagMetres).Microphone;
+        OnsetMap map = block.Maps[anchor];
+        int peak = Enumerable.Range((int)sound.ArrivalAt(anchor) - 1, PeakFrames)
+            .Select(frame => Math.Clamp(frame, 0, map.FrameCount - 1))
+            .MaxBy(frame => map.Strength[frame]);
+        return Template.Around(map, anchor, peak, resolution) is { } template
+            && locator.Locate(template, everyMicrophone, neighbours, out _) is { } other
+            && other.LogOdds > sound.LogOdds && other.UncertaintyMetres < sound.UncertaintyMetres
+            && Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames
+            ? other
+            : sound;
+    }
+
+    private bool Covers(Sound sound, Template template) =>
+        template.Onset - sound.ArrivalAt(template.Anchor) is var after
+        && after > -PeakFrames - template.Length && after < sound.Length + resolution.MemoryFrames;
+
+    private bool MayBeOneSound(Template one, Template other) => Math.Abs(one.Onset - other.Onset)
+        < resolution.MemoryFrames + resolution.Frames(site.ReachMetres(one.Anchor, other.Anchor) / site.SpeedOfSound);
+
+    private List<(int Anchor, int Frame, float Strength)> Onsets()
+    {
+        List<(int, int, float)> onsets = [];
+        foreach ((int microphone, OnsetMap map) in block.Maps.Index())
+        {
+            ReadOnlySpan<float> strength = map.Strength;
+            for (int frame = PeakFrames; frame < strength.Length - PeakFrames; frame++)
+            {
+                if (strength[frame] > LeastStrength
+                    && !strength.Slice(frame - PeakFrames, (2 * PeakFrames) + 1).ContainsAnyExceptInRange(0, strength[frame]))
+                {
+                    onsets.Add((microphone, frame, strength[frame]));
+                }
+            }
+        }
+
+        return onsets;
+    }
+
+    private void Erase(Sound sound)
+    {
+        Template template = sound.Template;
+        foreach ((int microphone, OnsetMap map) in block.Maps.Index())
+        {
+            int first = (int)Math.Round(sound.ArrivalAt(microphone)) - (template.Onset - template.First);
+            map.Erase(template.Bands[0] - 2, template.Bands[^1] + 2, first - 3, first + template.Length + 3);
+        }
+    }
+
+    /// <summary>
+    /// Sounds from one place are one if the pause between them is shorter than they are. The surest part gives the place.
+    /// </summary>
+    private List<Sound> JoinSyllables(IEnumerable<Sound> parts)
+    {
+        List<Sound> joined = [];
+        foreach (Sound next in parts.OrderBy(part => part.FirstArrival))
+        {
+            int anchor = next.Template.Anchor;
+            bool Continues(Sound earlier) => next.Onset - (earlier.ArrivalAt(anchor) + earlier.Length) is var pause
+                && pause < Math.Min(2 * resolution.MemoryFrames, PeakFrames + Math.Max(earlier.Length, next.Length))
+                && Sound.AreAtOnePlace(earlier, next);
+            int index = joined.FindLastIndex(Continues);
+            if (index < 0)
+            {
+                joined.Add(next);
+            }
+            else
+            {
+                joined[index] = Sound.Join(joined[index], next);
+            }
+        }
+
+        return joined;
+    }
+}
