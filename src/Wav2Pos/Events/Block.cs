@@ -24,6 +24,9 @@ internal sealed class Block
     /// <summary>[microphone]</summary>
     public OnsetMap[] Maps { get; }
 
+    /// <summary>The microphones whose audio is no copy of another's. Copies would put every sound midway between them.</summary>
+    public int[] Usable { get; private set; } = [];
+
     /// <summary>The number of its first sample in the recording.</summary>
     public long Start { get; private set; }
 
@@ -61,6 +64,7 @@ internal sealed class Block
     {
         bool hasSound = audio.Any(channel => channel.AsSpan(0, length).ContainsAnyExcept(0f));
         OnsetMap.Analyse(Maps, audio, hasSound ? length : 0);
+        Usable = [.. Enumerable.Range(0, audio.Length).Where(microphone => !(hasSound && IsCopy(microphone)))];
         return Maps[0].FrameCount > 0;
     }
 
@@ -74,4 +78,7 @@ internal sealed class Block
             audio[microphone].AsSpan(first..end).CopyTo(target[(first - index)..]);
         }
     }
+
+    private bool IsCopy(int microphone) => audio[microphone].AsSpan(0, length).ContainsAnyExcept(0f)
+        && audio[..microphone].Any(other => other.AsSpan(0, length).SequenceEqual(audio[microphone].AsSpan(0, length)));
 }

@@ -20,8 +20,8 @@ internal sealed class Consensus(Site site)
     /// </summary>
     private const double Wander = 0.001;
 
-    /// <summary>A distant place is unlikely but also large, so only this share of its prior counts against it.</summary>
-    public const double PriorShare = 0.5;
+    /// <summary>Two lags repeat each other if their squared difference is under this many variances.</summary>
+    private const double Alike = 6;
 
     private readonly PlaceSearch search = new(site);
 
@@ -89,7 +89,7 @@ internal sealed class Consensus(Site site)
                select (a.LagMetres - b.LagMetres, RepeatVariance(a, b)),
         ];
         double mean = shared.Sum(pair => pair.Shift / pair.Variance) / shared.Sum(pair => 1 / pair.Variance);
-        return shared.Length > site.Dimensions && shared.All(pair => Math.Pow(pair.Shift - mean, 2) < 6 * pair.Variance);
+        return shared.Length > site.Dimensions && shared.All(pair => Math.Pow(pair.Shift - mean, 2) < Alike * pair.Variance);
     }
 
     private double RepeatVariance(Arrival one, Arrival other) =>
@@ -100,8 +100,9 @@ internal sealed class Consensus(Site site)
     [
         .. from zero in other.Arrivals.Where(arrival => arrival.Microphone == anchor)
            from known in other.Arrivals
+           let lag = known.LagMetres - zero.LagMetres
            from alike in arrivals[known.Microphone]
-               .Where(own => Math.Pow(own.LagMetres - (known.LagMetres - zero.LagMetres), 2) < 6 * RepeatVariance(own, known))
+               .Where(own => Math.Pow(own.LagMetres - lag, 2) < Alike * RepeatVariance(own, known))
                .OrderByDescending(own => own.LogOdds)
                .Take(1)
            select alike,
@@ -162,7 +163,7 @@ internal sealed class Consensus(Site site)
         double[] ranges = [.. fix.Arrivals.Select(arrival => fix.Range(arrival.Microphone)).Order()];
         int deaf = listening.Count(microphone =>
             fix.Range(microphone) < ranges[ranges.Length / 2] && fix.Arrivals.All(arrival => arrival.Microphone != microphone));
-        return fix.Arrivals.Sum(arrival => arrival.LogOdds) + fix.LogFit + (PriorShare * site.LogPrior(fix.Position))
+        return fix.Arrivals.Sum(arrival => arrival.LogOdds) + fix.LogFit + (Site.PriorShare * site.LogPrior(fix.Position))
             - (DeafPenalty * deaf);
     }
 }

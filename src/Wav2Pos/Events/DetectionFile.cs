@@ -39,6 +39,11 @@ public static class DetectionFile
             }
         }
 
+        if (detections.Count == 0)
+        {
+            warn?.Invoke($"{AudioFiles.Summary(paths)} lists no detections, so nothing is located.");
+        }
+
         return detections;
     }
 

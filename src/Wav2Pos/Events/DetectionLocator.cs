@@ -64,8 +64,7 @@ internal sealed class DetectionLocator(Block block, Site site, Resolution resolu
         int first = Math.Max(0, block.FrameAt(detection.MiddleSeconds - half));
         int end = Math.Min(block.Maps[0].FrameCount, block.FrameAt(detection.MiddleSeconds + half) + 1);
         int[] bands = resolution.BandsOf(detection.Band);
-        int[] allowed =
-            [.. Enumerable.Range(0, site.Count).Where(one => detection.Microphones?.Contains(site.Channels[one]) != false)];
+        int[] allowed = [.. block.Usable.Where(one => detection.Microphones?.Contains(site.Channels[one]) != false)];
         if (first >= end || bands.Length == 0)
         {
             reason = DropReason.NoAudio;

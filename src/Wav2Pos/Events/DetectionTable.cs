@@ -15,6 +15,9 @@ internal sealed class DetectionTable
     private static readonly string[] Labels =
         ["label", "commonname", "species", "annotation", "class", "scientificname", "speciescode", "type", "name", "text"];
 
+    /// <summary>Columns of numbers that are no class.</summary>
+    private static readonly string[] Measures = ["duration", "confidence", "score", "id", "index"];
+
     private readonly Table table;
     private readonly Row? header;
     private readonly Recording recording;
@@ -42,9 +45,10 @@ internal sealed class DetectionTable
             [.. all.Except([start, end, low, high, file, fileOffset, selection, channel, table.Find("view"), .. stations])];
         Row[] sample = [.. table.Rows.Take(RowSplitter.SampleRows)];
         bool HasWords(int column) => sample.Any(row => IsWords(row[column]));
+        bool IsClass(int column) => header![column] != "" && !HasWords(column) && !Measures.Contains(table.Columns[column].Name);
+        bool hasClasses = table.Find(Labels) < 0 && file >= 0 && table.Columns[start].Name == "starttime";
+        classes = hasClasses ? [.. rest.Where(IsClass)] : [];
         label = table.Find(Labels) is >= 0 and int headed ? headed : rest.FirstOrDefault(HasWords, -1);
-        bool hasClasses = label < 0 && file >= 0 && table.Columns[start].Name == "starttime";
-        classes = hasClasses ? [.. rest.Where(column => column > end && header![column] != "")] : [];
     }
 
     /// <returns>Null if the text is no table of detections.</returns>

@@ -17,6 +17,10 @@ public sealed class EventLocator
         (this.microphones, this.options) = (microphones, options ?? new EventOptions());
         this.options.Validate();
         site = new Site(microphones, this.options);
+        foreach (string warning in site.Warnings())
+        {
+            this.options.Warn?.Invoke(warning);
+        }
     }
 
     /// <summary>Reads the recording once, in flat memory, and gives its sounds in order of time as they are found.</summary>

@@ -31,6 +31,7 @@ internal sealed class EventRun
     private readonly Detection[]? detections;
 
     private readonly double[] detectionTimes;
+    private bool hasWarnedOfCopies;
 
     public EventRun(Recording recording, Site site, EventOptions options)
     {
@@ -60,8 +61,7 @@ internal sealed class EventRun
     private double MarginSeconds => (double)margin / recording.SampleRate;
 
     /// <summary>The most by which a sound is emitted before the block that gives it begins.</summary>
-    private double LeadSeconds =>
-        MarginSeconds + (Math.Min(site.Space.Size.Length, 2 * Site.MaxApertureMetres) / site.SpeedOfSound);
+    private double LeadSeconds => MarginSeconds + (Math.Min(site.FarthestMetres, 2 * Site.MaxApertureMetres) / site.SpeedOfSound);
 
     public IEnumerable<SoundEvent> Run(IProgress<double>? progress, CancellationToken cancellation)
     {
@@ -154,6 +154,7 @@ internal sealed class EventRun
             return [];
         }
 
+        WarnOfCopies();
         Findings findings = own is null ? finder.Find() : detectionLocator.Locate(own);
         foreach ((double frame, DropReason reason) in findings.Dropped.OrderBy(dropped => dropped.Frame))
         {
@@ -167,6 +168,17 @@ internal sealed class EventRun
         bool IsOwn(Sound sound) => block.SecondsAt(sound.FirstArrival) is var heard
             && heard >= from && heard < to + (2 * resolution.MemorySeconds);
         return [.. findings.Sounds.Where(sound => own is not null || IsOwn(sound)).Select(Describe)];
+    }
+
+    private void WarnOfCopies()
+    {
+        if (block.Usable.Length < site.Count && !hasWarnedOfCopies)
+        {
+            IEnumerable<int> copies = Enumerable.Range(0, site.Count).Except(block.Usable).Select(copy => site.Channels[copy]);
+            options.Warn?.Invoke("Not used, as their samples are those of another channel: "
+                + $"{Names.Summary([.. copies.Select(channel => recording.ChannelOrigins[channel])])}.");
+            hasWarnedOfCopies = true;
+        }
     }
 
     private SoundEvent Describe(Sound sound)

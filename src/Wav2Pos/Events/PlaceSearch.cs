@@ -102,7 +102,7 @@ internal sealed class PlaceSearch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Support, int Choice) Support(Point3 place, double slack, Arrival[][] arrivals, int anchor)
     {
-        double anchorRange = place.DistanceTo(site.Positions[anchor]), sum = Consensus.PriorShare * site.LogPrior(place);
+        double anchorRange = place.DistanceTo(site.Positions[anchor]), sum = Site.PriorShare * site.LogPrior(place);
         double common = (slack * slack) + (4 * site.RangeVariance(anchorRange));
         int choice = 0;
         for (int microphone = 0; microphone < arrivals.Length; microphone++)

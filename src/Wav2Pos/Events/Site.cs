@@ -11,6 +11,14 @@ internal sealed class Site
 {
     public const double MaxApertureMetres = 5000;
 
+    /// <summary>
+    /// When places are compared, only this share of <see cref="LogPrior"/> counts: a distant one is also large.
+    /// </summary>
+    public const double PriorShare = 0.5;
+
+    /// <summary>Faster sound is in water, where a source may be far under the microphones.</summary>
+    private const double FastestInAir = 500;
+
     /// <summary>An array wider than this is taken to stand outdoors.</summary>
     private const double WidestIndoorMetres = 15;
 
@@ -69,7 +77,7 @@ internal sealed class Site
         surveyMetres = Math.Max(surveyMetres, microphones.StatedUncertaintyMetres / Math.Sqrt(3));
         travelShare = IsOutdoors ? OutdoorTravelShare : IndoorTravelShare;
         IsBounded = options.Bounds is not null;
-        bool hasGround = IsOutdoors && !IsBounded && Dimensions == 3;
+        bool hasGround = IsOutdoors && !IsBounded && Dimensions == 3 && SpeedOfSound < FastestInAir;
         groundZ = hasGround ? Positions.Min(position => position.Z) - PoleMetres : double.NegativeInfinity;
         groundMetres = PoleMetres + (GroundSlope * ApertureMetres);
         Space = SpaceFor(options);
@@ -78,12 +86,6 @@ internal sealed class Site
         Matrix3 scatter = Positions.Aggregate(
             Matrix3.Diagonal(1e-9), (sum, at) => sum + Matrix3.Outer(Dimensions == 3 ? at : at with { Z = 0 }));
         normal = (scatter + Matrix3.Diagonal(0, 0, Dimensions == 3 ? 0 : scatter.Trace)).Inverse().MainAxis();
-        if (Positions.All(position => Math.Abs(position.Dot(normal)) < 2 * surveyMetres) && !hasGround && !IsBounded)
-        {
-            options.Warn?.Invoke($"The microphones lie {(Dimensions == 3 ? "in one plane" : "on a line")}, "
-                + "so they cannot tell its sides apart, and the uncertainty covers both. Choose the side with --bounds.");
-        }
-
         double upwards = Math.Min(RadiusMetres, Math.Max(TreeHeightMetres, Box.Around(Positions).Size.Z));
         double sideways = Math.Pow(RadiusMetres, -2);
         concentration = IsBounded ? default : Matrix3.Diagonal(sideways, sideways, Dimensions == 3 ? Math.Pow(upwards, -2) : 0);
@@ -116,6 +118,26 @@ internal sealed class Site
 
     /// <summary>Where a sound can be.</summary>
     public Box Space { get; }
+
+    /// <summary>No place in the space is further than this from any microphone.</summary>
+    public double FarthestMetres => Point3.Max(Space.Max, Space.Min * -1).Length + ApertureMetres;
+
+    public IEnumerable<string> Warnings()
+    {
+        bool hasSides = !IsBounded && double.IsInfinity(groundZ);
+        if (hasSides && Positions.All(position => Math.Abs(position.Dot(normal)) < 2 * surveyMetres))
+        {
+            yield return $"The microphones lie {(Dimensions == 3 ? "in one plane" : "on a line")}, "
+                + "so they cannot tell its sides apart, and the uncertainty covers both. Choose the side with --bounds.";
+        }
+
+        double depth = Positions.Min(position => position.Z) - Space.Max.Z;
+        if (depth > Math.Max(TreeHeightMetres, 0.2 * ApertureMetres) && SpeedOfSound < FastestInAir)
+        {
+            yield return Invariant($"The sounds are said to be {depth:0} m under the lowest microphone. ")
+                + "Give --height and --bounds as elevations, on the same scale as the table's.";
+        }
+    }
 
     /// <summary>The most that a sound's ranges to two microphones can differ, with room for errors.</summary>
     public double ReachMetres(int first, int second) =>

@@ -22,6 +22,9 @@ internal sealed record Sound(Template Template, Fix Fix, double UncertaintyMetre
     /// <summary>How many microphones heard it clearly at a time that does not fit.</summary>
     public int Dissenters { get; init; }
 
+    /// <summary>How many sounds were joined to make it.</summary>
+    public int Parts { get; init; } = 1;
+
     public string Label { get; init; } = "";
 
     /// <summary>The frame at which it was emitted.</summary>
@@ -57,6 +60,7 @@ internal sealed record Sound(Template Template, Fix Fix, double UncertaintyMetre
         double onset = Math.Min(one.ArrivalAt(anchor), other.ArrivalAt(anchor));
         double end = Math.Max(one.ArrivalAt(anchor) + one.Length, other.ArrivalAt(anchor) + other.Length);
         string[] labels = [.. one.Label.Split("; ").Union(other.Label.Split("; ")).Where(label => label != "")];
-        return surer with { Onset = onset, Length = end - onset, Label = string.Join("; ", labels) };
+        string label = string.Join("; ", labels);
+        return surer with { Onset = onset, Length = end - onset, Parts = one.Parts + other.Parts, Label = label };
     }
 }

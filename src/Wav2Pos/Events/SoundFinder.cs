@@ -22,16 +22,36 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
     /// <summary>A fix is poor if its radius is this many times the RMS error that the geometry alone would give.</summary>
     private const double PoorFactor = 3;
 
+    /// <summary>A fit is clean if its variances are at most this many times those that the site assumes.</summary>
     private const double CleanInflation = 3;
 
     private readonly SoundLocator locator = new(block, site, resolution);
     private readonly EchoTest echoes = new(block, site, resolution);
-    private readonly int[] everyMicrophone = [.. Enumerable.Range(0, site.Count)];
+    private readonly Syllables syllables = new(site, resolution);
+    private readonly List<(Template Template, DropReason Reason)> failed = [];
 
     public Findings Find()
     {
+        failed.Clear();
+        List<Sound> sounds = syllables.Join(WithoutEchoes(LocateOnsets()));
+
+        // A sound that failed from one anchor may have been located from another.
+        failed.RemoveAll(one => sounds.Any(sound => Covers(sound, one.Template)));
+
+        // Where most sounds fit no place, the rig is wrong, and a fit that is not clean is chance.
+        if (failed.Count(one => one.Reason == DropReason.NoFit) > sounds.Count)
+        {
+            Sound[] doubtful = [.. sounds.Where(sound => sound.Dissenters > 0 || sound.Fix.Inflation > CleanInflation)];
+            failed.AddRange(doubtful.Select(sound => (sound.Template, DropReason.NoFit)));
+            sounds.RemoveAll(doubtful.Contains);
+        }
+
+        return new Findings(sounds, [.. failed.Select(one => ((double)one.Template.Onset, one.Reason))]);
+    }
+
+    private List<Sound> LocateOnsets()
+    {
         List<Sound> sounds = [];
-        List<(Template Template, DropReason Reason)> failed = [];
         foreach ((int anchor, int frame, _) in Onsets().OrderByDescending(onset => onset.Strength))
         {
             if (Template.Around(block.Maps[anchor], anchor, frame, resolution) is not { } template
@@ -41,7 +61,7 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
             }
 
             Sound[] neighbours = [.. sounds.OrderBy(other => Math.Abs(other.ArrivalAt(anchor) - frame)).Take(MostNeighbours)];
-            Sound? sound = locator.Locate(template, everyMicrophone, neighbours, out DropReason reason);
+            Sound? sound = locator.Locate(template, block.Usable, neighbours, out DropReason reason);
             if (sound is not null && !echoes.IsEcho(sound, sounds))
             {
                 sounds.Add(Reanchor(sound, neighbours));
@@ -53,7 +73,12 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
             }
         }
 
-        // An echo may have come up before its sound, and a sound that failed from one anchor may have been located from another.
+        return sounds;
+    }
+
+    /// <summary>Tests again in order of time, since an echo may have had a clearer onset than its sound.</summary>
+    private List<Sound> WithoutEchoes(List<Sound> sounds)
+    {
         List<Sound> kept = [];
         foreach (Sound sound in sounds.OrderBy(sound => sound.FirstArrival))
         {
@@ -70,18 +95,7 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
             }
         }
 
-        kept = JoinSyllables(kept);
-        failed.RemoveAll(one => kept.Any(sound => Covers(sound, one.Template)));
-
-        // Where most sounds fit no place, the rig is wrong, and a fit that is not clean is chance.
-        if (failed.Count(one => one.Reason == DropReason.NoFit) > kept.Count)
-        {
-            Sound[] doubtful = [.. kept.Where(sound => sound.Dissenters > 0 || sound.Fix.Inflation > CleanInflation)];
-            failed.AddRange(doubtful.Select(sound => (sound.Template, DropReason.NoFit)));
-            kept.RemoveAll(doubtful.Contains);
-        }
-
-        return new Findings(kept, [.. failed.Select(one => ((double)one.Template.Onset, one.Reason))]);
+        return kept;
     }
 
     /// <summary>
@@ -101,7 +115,7 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
             .Select(frame => Math.Clamp(frame, 0, map.FrameCount - 1))
             .MaxBy(frame => map.Strength[frame]);
         return Template.Around(map, anchor, peak, resolution) is { } template
-            && locator.Locate(template, everyMicrophone, neighbours, out _) is { } other
+            && locator.Locate(template, block.Usable, neighbours, out _) is { } other
             && other.LogOdds > sound.LogOdds && other.UncertaintyMetres < sound.UncertaintyMetres
             && Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames
             ? other
@@ -118,9 +132,9 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
     private List<(int Anchor, int Frame, float Strength)> Onsets()
     {
         List<(int, int, float)> onsets = [];
-        foreach ((int microphone, OnsetMap map) in block.Maps.Index())
+        foreach (int microphone in block.Usable)
         {
-            ReadOnlySpan<float> strength = map.Strength;
+            ReadOnlySpan<float> strength = block.Maps[microphone].Strength;
             for (int frame = PeakFrames; frame < strength.Length - PeakFrames; frame++)
             {
                 if (strength[frame] > LeastStrength
@@ -142,31 +156,5 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
             int first = (int)Math.Round(sound.ArrivalAt(microphone)) - (template.Onset - template.First);
             map.Erase(template.Bands[0] - 2, template.Bands[^1] + 2, first - 3, first + template.Length + 3);
         }
-    }
-
-    /// <summary>
-    /// Sounds from one place are one if the pause between them is shorter than they are. The surest part gives the place.
-    /// </summary>
-    private List<Sound> JoinSyllables(IEnumerable<Sound> parts)
-    {
-        List<Sound> joined = [];
-        foreach (Sound next in parts.OrderBy(part => part.FirstArrival))
-        {
-            int anchor = next.Template.Anchor;
-            bool Continues(Sound earlier) => next.Onset - (earlier.ArrivalAt(anchor) + earlier.Length) is var pause
-                && pause < Math.Min(2 * resolution.MemoryFrames, PeakFrames + Math.Max(earlier.Length, next.Length))
-                && Sound.AreAtOnePlace(earlier, next);
-            int index = joined.FindLastIndex(Continues);
-            if (index < 0)
-            {
-                joined.Add(next);
-            }
-            else
-            {
-                joined[index] = Sound.Join(joined[index], next);
-            }
-        }
-
-        return joined;
     }
 }

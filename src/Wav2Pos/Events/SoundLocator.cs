@@ -29,8 +29,7 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
     private const float EndShare = 0.063f, EndLevel = 3;
 
     private readonly ArrivalFinder finder = new(block, site, resolution);
-
-    public Consensus Consensus { get; } = new(site);
+    private readonly Consensus consensus = new(site);
 
     /// <param name="template">The sound.</param>
     /// <param name="allowed">The microphones that may be used.</param>
@@ -47,7 +46,7 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
             return null;
         }
 
-        List<Hypothesis> hypotheses = Consensus.Find(arrivals, template.Anchor, listening, neighbours);
+        List<Hypothesis> hypotheses = consensus.Find(arrivals, template.Anchor, listening, neighbours);
         Hypothesis? best = hypotheses.Find(hypothesis => IsChecked(hypothesis, allowed.Length));
         bool isVouched = template.IsDetected && best?.Fix.Arrivals.Length == allowed.Length;
         if (best is null || best.LogOdds < site.Dimensions * (isVouched ? LeastVouchedLogOdds : LeastLogOdds))
@@ -102,7 +101,7 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
     /// <summary>The same arrivals at a second place, such as a mirror image, only widen the radius.</summary>
     private bool IsAmbiguous(Hypothesis best, Hypothesis[] rivals, double radius)
     {
-        IEnumerable<Hypothesis> alike = rivals.Where(rival => Consensus.Repeats(rival.Fix, best.Fix));
+        IEnumerable<Hypothesis> alike = rivals.Where(rival => consensus.Repeats(rival.Fix, best.Fix));
         return radius > AmbiguousFactor * Uncertainty.RadiusMetres(site, [best, .. alike]);
     }
 

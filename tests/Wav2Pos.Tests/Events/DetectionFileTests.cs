@@ -40,6 +40,7 @@ public sealed class DetectionFileTests : IDisposable
         Assert.Equal(expected, Read("B_20240501_050102.BirdNET.results.csv", $"{BirdNet}\n3.0,6.0,T. troglodytes,Wren,0.9"));
         Assert.Equal(expected, Read("all.csv", $"{BirdNet},File\n3,6,T. troglodytes,Wren,0.9,D:\\May\\B_20240501_050102.WAV"));
         Assert.Equal(expected, Read("all.csv", "file,start_time,end_time,Owl,Wren\nx/B_20240501_050102.wav,3,6,0,1.0"));
+        Assert.Equal(expected, Read("all.csv", "Wren,notes,file,start_time,end_time\n1,checked,B_20240501_050102.wav,3,6"));
         Assert.Equal(expected,
             Read("all.txt", "Selection\tBegin Time (s)\tEnd Time (s)\tBegin Path\tFile Offset (s)\tCommon Name\n"
             + "1\t903\t906\t/x/B_20240501_050102.wav\t3\tWren"));

@@ -108,6 +108,17 @@ public sealed class EventLocatorTests
     }
 
     [Fact]
+    public void One_signal_in_all_channels_gives_no_position_and_is_named()
+    {
+        List<string> warnings = [];
+        OpenField field = new OpenField(16_000, 1, OpenField.Wood[..4]).Add(0.3, Perch, 0.1, 3000, 6000);
+        Array.Fill(field.Audio, field.Audio[0]);
+
+        Assert.Empty(field.Locate(new() { Warn = warnings.Add }));
+        Assert.Contains("channel 2", Assert.Single(warnings));
+    }
+
+    [Fact]
     public void A_flat_array_warns_and_covers_the_mirror_image()
     {
         List<string> warnings = [];
@@ -118,6 +129,17 @@ public sealed class EventLocatorTests
 
         Assert.InRange(sound.UncertaintyMetres, 3.9, 6);
         Assert.Contains("one plane", Assert.Single(warnings));
+    }
+
+    [Fact]
+    public void A_height_above_the_ground_among_elevations_gets_a_warning()
+    {
+        List<string> warnings = [];
+        var onHill = new MicrophoneArray(OpenField.Wood.Select(at => at with { Z = at.Z + 738 }));
+
+        _ = new EventLocator(onHill, new() { Height = 2, Warn = warnings.Add });
+
+        Assert.Contains("737 m under", Assert.Single(warnings));
     }
 
     [Fact]

@@ -6,7 +6,7 @@ using Wav2Pos.Simulation;
 namespace Wav2Pos.Tests.Events;
 
 /// <summary>
-/// Measures the simulated figures of docs/events.md, on scenes that no setting was chosen on. It takes a minute.
+/// Measures the simulated figures of docs/events.md, on other seeds than the settings were chosen on.
 /// </summary>
 public sealed class SimulatedFigures(ITestOutputHelper output)
 {

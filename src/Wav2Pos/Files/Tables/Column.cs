@@ -20,7 +20,7 @@ internal sealed partial record Column(string Name, string? Unit = null)
         heading = heading.Replace("(')", "(ft)").Replace("(\")", "(in)");
         List<string> words = [.. Word().Matches(heading).Select(word => word.Value.ToLowerInvariant())];
         string? unit = null;
-        if (words.Count > 1 && (UnitOf(words[^1]) is not null || heading[^1] is ')' or ']'))
+        if (words.Count > 1 && (UnitOf(words[^1]) is not null || heading[^1] is ')' or ']' or '）'))
         {
             unit = UnitOf(words[^1]) ?? words[^1];
             words.RemoveAt(words.Count - 1);
