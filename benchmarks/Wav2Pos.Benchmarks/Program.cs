@@ -8,6 +8,7 @@ var root = new RootCommand("Measures the figures in the docs, on simulated scene
     Study.Command("ablation", "What each part of the default method adds, by microphone count.", 100, Ablation.Run),
     Study.Command("sounds", "The default method against SRP-PHAT, by kind of sound.", 16, Conditions.Sounds),
     Study.Command("faults", "What each flaw of a real rig costs.", 32, Conditions.Faults),
+    Study.Command("lived-in", "Furnished rooms, with fans and electrical faults.", 24, Conditions.LivedIn),
     Study.Command("arrays", "Accuracy and time by microphone count and array size.", 12, Conditions.Arrays),
     Study.Command("source-audio", "What knowing the emitted signal gains.", 32, Conditions.SourceAudio),
     Study.Command("talkers", "Fast talkers, talkers who take turns, and several at once.", 16, Talkers.Run),

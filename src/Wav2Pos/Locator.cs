@@ -19,7 +19,7 @@ public sealed class Locator(MicrophoneArray microphones, LocationMethod method, 
     {
     }
 
-    /// <summary>The track of a WAV or FLAC file, or of a folder with a file per microphone.</summary>
+    /// <summary>The track of an audio file, or of a folder with a file per microphone.</summary>
     /// <exception cref="InputException">The audio cannot be read, or does not fit the microphones.</exception>
     public IReadOnlyList<TrackPoint> Locate(string path)
     {

@@ -1,9 +1,11 @@
+using System.Globalization;
 using System.Reflection;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Wav2Pos.Evaluation;
 using Wav2Pos.Files;
+using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Cli.Tests;
 
@@ -29,6 +31,21 @@ public sealed partial class DemoTests
 
     [Fact]
     public void The_library_page_compiles() => Assert.NotNull(Compile(string.Join('\n', Examples("docs/library.md"))).EntryPoint);
+
+    [Fact]
+    public void The_example_of_methods_of_ones_own_runs_and_is_scored()
+    {
+        using var folder = new TempFolder();
+        Scenes.Make(Scenes.Easy with { MicrophoneCount = 6, Seconds = 1, Room = Box.Room(4, 3.5, 2.6) }).Save(folder["scene"]);
+        string example = Examples("docs/extending.md").Single()
+            .Replace("Console.WriteLine(", "File.WriteAllLines(args[1], [$\"{delaysError:R}\", $\"{methodError:R}\"]); _ = (");
+
+        Compile(example).EntryPoint!.Invoke(null, [new[] { folder["scene"], folder["errors.txt"] }]);
+
+        double[] metres = [.. File.ReadLines(folder["errors.txt"]).Select(line => double.Parse(line, CultureInfo.CurrentCulture))];
+        Assert.InRange(metres[0], 0, 0.15);
+        Assert.InRange(metres[1], 0.3, 2.9);
+    }
 
     [Fact]
     public void The_demo_keeps_off_a_recording_of_the_user()

@@ -13,6 +13,21 @@ public sealed class LocateTests : IDisposable
 
     public LocateTests() => scene.Save(folder.Path);
 
+    [Fact]
+    public void A_fan_alone_is_located_and_shown_in_the_report_unless_it_is_ignored()
+    {
+        Scenes.Make(Scenes.Easy with { SourceCount = 0, SteadySourceCount = 1, Seconds = 3 }).Save(folder["fan"]);
+        string[] locate = ["locate", folder["fan/audio.wav"], "--mics", folder["fan/mics.csv"], "--room", "6x5x3"];
+
+        Outcome usual = CommandLine.Run([.. locate, "--report", folder["fan.html"]]);
+        Outcome ignored = CommandLine.Run([.. locate, "--steady", "ignore"]);
+
+        Assert.InRange(usual.Output.Count(letter => letter == '\n'), 40, 50);
+        Assert.Contains("\"steadySources\":[{", File.ReadAllText(folder["fan.html"]));
+        Assert.Equal("time,source,x,y,z,confidence\n", ignored.Output);
+        Assert.Equal(2, CommandLine.Run([.. locate, "--steady", "maybe"]).ExitCode);
+    }
+
     public void Dispose() => folder.Dispose();
 
     [Fact]

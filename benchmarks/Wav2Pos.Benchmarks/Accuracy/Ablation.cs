@@ -7,70 +7,41 @@ namespace Wav2Pos.Benchmarks.Accuracy;
 
 internal static class Ablation
 {
-    private static readonly int[] MicrophoneCounts = [4, 5, 6, 8, 11, 16];
+    private static readonly int[] MicrophoneCounts = [4, 5, 6, 8, 11];
 
-    /// <summary>A row's method by its place in <see cref="TryAll"/>, and the row that it adds to.</summary>
-    private static readonly (string Name, int Method, bool IsTracked, int? Base)[] Rows =
-    [
-        ("GCC-PHAT search", 0, false, null),
-        ("+ onset network", 1, false, 0),
-        ("+ wav2pos", 2, false, 1),
-        ("+ its audio tokens", 3, false, 2),
-        ("+ tracker (the default)", 3, true, 3),
-        ("the default without audio tokens", 2, true, 4),
-        ("the default without wav2pos", 1, true, 4),
-        ("GCC-PHAT search + tracker", 0, true, 4),
-    ];
+    private static readonly (string Name, Func<Trial, TrackScore> Score)[] Modes =
+        [("untracked", trial => trial.Untracked), ("tracked", trial => trial.Tracked), ("live", trial => trial.Live)];
 
     public static void Run(Study study)
     {
-        Trial[][] TrialsWith(int count) =>
-            study.Over(new SceneSettings { MicrophoneCount = count, Seconds = 4 }, scene => TryAll(study, scene));
-        static double Error(Trial[] scene, int row) =>
-            (Rows[row].IsTracked ? scene[Rows[row].Method].Tracked : scene[Rows[row].Method].Untracked).MeanMetres;
-
-        Trial[][][] trials = [.. MicrophoneCounts.Select(TrialsWith)]; // [count][scene][method]
+        LocationMethod plain = LocationMethod.SrpPhat(), onset = LocationMethod.SrpPhat(study.Model.Delays);
+        (string Name, LocationMethod Method)[] methods =
+        [
+            ("GCC-PHAT search", plain),
+            ("+ onset network", onset),
+            .. study.Ablated is { } ablated ? [("+ wav2pos without audio tokens", ablated)] : Array.Empty<(string, LocationMethod)>(),
+            ("+ wav2pos (the default)", study.Model),
+        ];
+        TrackingMode[] both = [TrackingMode.Untracked, TrackingMode.Live];
+        Trial[] TryAll(Scene scene) =>
+            [.. methods.Select(row => Trial.Of(scene, row.Method, others: row.Method == study.Model ? both : null))];
+        Trial[][][] trials = // [count][scene][method]
+            [.. MicrophoneCounts.Select(count => study.Over(new SceneSettings { MicrophoneCount = count, Seconds = 4 }, TryAll))];
         string[] columns = [.. MicrophoneCounts.Select(count => $"{count}")];
 
         Table.Header(["MAE in cm, by microphones", .. columns]);
-        for (int row = 0; row < Rows.Length; row++)
+        foreach ((string mode, Func<Trial, TrackScore> score) in Modes[..2])
         {
-            Table.Row([Rows[row].Name, .. trials.Select(scenes => Table.Centimetres(scenes.Select(scene => Error(scene, row))))]);
+            foreach ((int method, (string name, _)) in methods.Index())
+            {
+                Table.Row([$"{name}, {mode}", .. trials.Select(scenes => Trial.Mean(scenes.Select(scene => scene[method]), score))]);
+            }
         }
 
-        Table.Header(["Change on the same scenes", .. columns]);
-        for (int row = 1; row < Rows.Length; row++)
+        Table.Header(["Calibration error of the default", .. columns]);
+        foreach ((string mode, Func<Trial, TrackScore> score) in Modes)
         {
-            double Change(Trial[] scene) => Error(scene, row) - Error(scene, Rows[row].Base!.Value);
-            Table.Row([Rows[row].Name, .. trials.Select(scenes => Table.Centimetres(scenes.Select(Change)))]);
+            Table.Row([mode, .. trials.Select(scenes => Trial.CalibrationError(scenes.Select(scene => scene[^1]), score))]);
         }
-
-        Table.Header(["Calibration error", .. columns]);
-        (string, int, Func<Trial, TrackScore>)[] modes =
-        [
-            ("default, tracked", 3, trial => trial.Tracked),
-            ("default, live", 3, trial => trial.Live),
-            ("default, untracked", 3, trial => trial.Untracked),
-            ("srp-phat, tracked", 0, trial => trial.Tracked),
-            ("srp-phat, untracked", 0, trial => trial.Untracked),
-        ];
-        foreach ((string name, int method, Func<Trial, TrackScore> mode) in modes)
-        {
-            Table.Row([name, .. trials.Select(scenes => Trial.CalibrationError(scenes.Select(scene => scene[method]), mode))]);
-        }
-    }
-
-    private static Trial[] TryAll(Study study, Scene scene)
-    {
-        DelayModel onset = study.Model.Delays!;
-        LocationMethod ablated = study.Ablated ?? throw new InputException("The ablation needs --ablated.");
-        LocationMethod[] methods =
-        [
-            LocationMethod.SrpPhat(),
-            LocationMethod.SrpPhat(onset),
-            ((SteeredResponse)ablated).With(onset),
-            study.Model,
-        ];
-        return [.. methods.Select(method => Trial.Of(scene, method))];
     }
 }

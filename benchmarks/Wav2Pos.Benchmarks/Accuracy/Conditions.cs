@@ -77,6 +77,34 @@ internal static class Conditions
             Trial.CalibrationError(trials, trial => trial.Untracked));
     }
 
+    public static void LivedIn(Study study)
+    {
+        SceneSettings home = Usual with { Seconds = 8, MicrophoneCount = 8, LivedIn = true, PositionErrorMetres = 0.015 };
+        SceneSettings fan = home with { SteadySourceCount = 1 };
+        (string, SceneSettings, SoundLibrary?)[] conditions =
+        [
+            ("6 microphones", home with { MicrophoneCount = 6 }, study.Speech),
+            ("8 microphones", home, study.Speech),
+            ("A fan 5 to 15 dB down", fan, study.Speech),
+            ("A fan, and music", fan, study.Music),
+            ("Hiss in all channels, 20 dB down", home with { Faults = new() { HissDb = -20 } }, study.Speech),
+            ("Buzz in all channels, 20 dB down", home with { Faults = new() { BuzzDb = -20 } }, study.Speech),
+            ("Crosstalk at -30 dB", home with { Faults = new() { CrosstalkDb = -30 } }, study.Speech),
+            ("Two inverted channels", home with { Faults = new() { InvertedChannels = 2 } }, study.Speech),
+        ];
+        Table.Header("Lived-in room", "MAE in cm", "live", "calibration error", "live");
+        foreach ((string name, SceneSettings settings, SoundLibrary? sounds) in conditions)
+        {
+            Trial[] trials = study.Over(settings, scene => Trial.Of(scene, study.Model, others: [TrackingMode.Live]), sounds);
+            Table.Row(
+                name,
+                Trial.Mean(trials, trial => trial.Tracked),
+                Trial.Mean(trials, trial => trial.Live),
+                Trial.CalibrationError(trials, trial => trial.Tracked),
+                Trial.CalibrationError(trials, trial => trial.Live));
+        }
+    }
+
     public static void Arrays(Study study)
     {
         static Point3 Corner(int bits) => new Point3(bits & 1, (bits >> 1) & 1, 3 + (bits >> 2)) * 0.29;

@@ -10,7 +10,7 @@ internal static class Talkers
 
     public static void Run(Study study)
     {
-        Trial Try(Scene scene) => Trial.Of(scene, study.Model);
+        Trial Try(Scene scene) => Trial.Of(scene, study.Model, others: [TrackingMode.Live]);
         Table.Header("Speed in m/s", "MAE in cm", "live");
         foreach (double speed in (double[])[0.5, 1, 2])
         {
@@ -31,7 +31,9 @@ internal static class Talkers
         foreach ((int talkers, int sources) in ((int, int)[])[(1, 4), (2, 2), (2, 4), (3, 4)])
         {
             Trial[] trials = study.Over(
-                Usual with { SourceCount = talkers }, scene => Trial.Of(scene, study.Model, sources: sources), study.Speech);
+                Usual with { SourceCount = talkers },
+                scene => Trial.Of(scene, study.Model, sources: sources, others: [TrackingMode.Live]),
+                study.Speech);
             Table.Row(
                 $"{talkers}",
                 $"{sources}",

@@ -1,36 +1,51 @@
+using Wav2Pos.Audio;
 using Wav2Pos.Evaluation;
-using Wav2Pos.Geometry;
-using Wav2Pos.Methods;
 using Wav2Pos.Search;
 using Wav2Pos.Simulation;
-using Wav2Pos.Tracking;
 
 namespace Wav2Pos.Benchmarks.Accuracy;
 
-/// <summary>One method on one scene, in each mode, and the process's CPU time during the tracked one.</summary>
-internal sealed record Trial(TrackScore Untracked, TrackScore Tracked, TrackScore Live, TimeSpan TrackedTime)
+/// <summary>One method on one scene, in the modes that a table asks for.</summary>
+internal sealed class Trial
 {
-    public static Trial Of(Scene scene, LocationMethod method, bool knowsRoom = true, bool knowsSignal = false, int sources = 1)
+    private readonly Dictionary<TrackingMode, TrackScore> scores = [];
+
+    public TrackScore Tracked => scores[TrackingMode.Tracked];
+
+    public TrackScore Untracked => scores[TrackingMode.Untracked];
+
+    public TrackScore Live => scores[TrackingMode.Live];
+
+    /// <summary>The process's CPU time during the tracked pass.</summary>
+    public TimeSpan TrackedTime { get; private set; }
+
+    /// <param name="scene">The scene.</param>
+    /// <param name="method">The method.</param>
+    /// <param name="knowsRoom">Whether it is told the room.</param>
+    /// <param name="knowsSignal">Whether it is given the emitted signal.</param>
+    /// <param name="sources">How many sources it looks for.</param>
+    /// <param name="others">The modes beside the tracked one. If null, the untracked one.</param>
+    public static Trial Of(
+        Scene scene,
+        LocationMethod method,
+        bool knowsRoom = true,
+        bool knowsSignal = false,
+        int sources = 1,
+        TrackingMode[]? others = null)
     {
         var options = new LocatorOptions { Bounds = knowsRoom ? scene.Room : null, Sources = sources, Threads = 1 };
-        var rig = new Rig(scene.Microphones, options, knowsSignal);
-        TrackScore[] Pass(TrackingMode mode, params ITrackBuilder[] builders)
+        var trial = new Trial();
+        foreach (TrackingMode mode in (others ?? [TrackingMode.Untracked]).Append(TrackingMode.Tracked))
         {
-            (ITrackBuilder Builder, List<TrackPoint> Rows)[] tracks = [.. builders.Select(one => (one, new List<TrackPoint>()))];
-            void AddToAll(Observation frame) => Array.ForEach(tracks, track => track.Builder.Add(frame, track.Rows));
-            using var pipeline = new FramePipeline(rig, method, options with { Mode = mode }, AddToAll);
-            pipeline.Write([.. scene.Audio, scene.SourceAudio ?? []], scene.Audio[0].Length);
-            pipeline.Finish();
-            Array.ForEach(tracks, track => track.Builder.Finish(track.Rows));
-            TrackPoint InRoom(TrackPoint row) => row with { Position = row.Position + rig.Origin };
-            return [.. tracks.Select(track => new TrackScore([.. track.Rows.Select(InRoom)], scene.Truth))];
+            using var audio = Recording.FromSamples(scene.Audio, Acoustics.SampleRate);
+            using Recording? emitted = knowsSignal ? Recording.FromSamples([scene.SourceAudio!], Acoustics.SampleRate) : null;
+            TimeSpan start = Environment.CpuUsage.TotalTime;
+            TrackPoint[] track = [.. new Locator(scene.Microphones, method, options with { Mode = mode }).Locate(audio, emitted)];
+            trial.TrackedTime = Environment.CpuUsage.TotalTime - start;
+            trial.scores[mode] = new TrackScore(track, scene.Truth);
         }
 
-        // These two modes see the same frames.
-        TrackScore[] alone = Pass(TrackingMode.Live, new FrameByFrame(rig, sources), new Tracker(rig, sources, Tracker.LiveLag));
-        TimeSpan start = Environment.CpuUsage.TotalTime;
-        TrackScore tracked = Pass(TrackingMode.Tracked, new Tracker(rig, sources, Tracker.OfflineLag))[0];
-        return new Trial(alone[0], tracked, alone[1], Environment.CpuUsage.TotalTime - start);
+        return trial;
     }
 
     public static string Mean(IEnumerable<Trial> trials, Func<Trial, TrackScore> mode) =>

@@ -1,17 +1,14 @@
 using BenchmarkDotNet.Attributes;
+using Wav2Pos.Conditioning;
 using Wav2Pos.Delays;
-using Wav2Pos.Dsp;
 using Wav2Pos.Frames;
 using Wav2Pos.General;
 using Wav2Pos.Geometry;
-using Wav2Pos.Methods;
+using Wav2Pos.Kernels;
 using Wav2Pos.Models;
-using Wav2Pos.Neural;
-using Wav2Pos.Neural.General.Training;
 using Wav2Pos.Search;
 using Wav2Pos.Simulation;
 using Wav2Pos.Tracking;
-using static TorchSharp.torch;
 
 namespace Wav2Pos.Benchmarks.Speed;
 
@@ -19,105 +16,79 @@ namespace Wav2Pos.Benchmarks.Speed;
 #pragma warning disable CS1591 // The descriptions are the documentation.
 public class StageBenchmarks
 {
-    public const string Stage = "stage", Yardstick = "yardstick";
-    public const int FftBatch = 32;
-    public const double ConvolutionMegaflops = 2e-6 * 128 * 128 * 9 * 2048;
+    /// <summary>The side of a matrix product that fits the first cache, and so shows the processor's peak.</summary>
+    public const int PeakSide = 48;
 
-    private const int Frames = 5 * FramePipeline.BatchSize;
+    private const int Frames = 32;
 
-    private readonly Scene scene = WholeProcess.Studio(seconds: 3);
-    private readonly ShoeboxRoom room = ShoeboxRoom.FromT60(Box.Room(7, 8, 2.5), 0.4);
-    private readonly Fft fft = new(4096);
-    private readonly AlignedFloats re = new(4096), im = new(4096);
+    private static readonly Scene Scene = WholeProcess.Studio(seconds: 3);
+
     private readonly List<TrackPoint> rows = [];
-    private readonly Frame[] frames;
-    private readonly FrameSpectra[] spectra;
-    private readonly DelayScores[] scores;
-    private readonly List<Proposal>[] proposals;
-    private readonly FrameAnalyser analyser;
-    private readonly IDelayScorer onset, gccPhat;
-    private readonly PeakSearch search;
-    private readonly ProposalJudge judge;
-    private readonly Tracker tracker;
-    private readonly Tensor signals, channels, kernel;
+    private readonly Frame[] frames = new Frame[Frames];
+    private readonly FrameSpectra[] spectra = new FrameSpectra[Frames];
+    private readonly FrameEstimate[] estimates = new FrameEstimate[Frames];
+    private readonly Conditioner conditioner = new(Rig, DelayModel.Onset(), SteadySourceMode.Auto, looksAhead: true, (_, _) => { });
+    private readonly FrameAnalyser analyser = new(Rig.ChannelCount, Rig.WindowLength);
+    private readonly IDelayScorer onset = DelayModel.Onset().CreateScorer(Rig.Layout, Rig.ChannelCount, Rig.WindowLength);
+    private readonly PeakSearch search = new(Rig);
+    private readonly ProposalJudge judge = new(GeneralModel.Load(null), Rig, sources: 1);
+    private readonly Tracker tracker = new(Rig, sources: 1, Tracker.OfflineLag);
+    private readonly Matrix factor = new(PeakSide, PeakSide), product = new(PeakSide, PeakSide);
+    private readonly int[] columns = MatrixProduct.Adjacent(PeakSide);
     private long trackedFrames;
 
     public StageBenchmarks()
     {
-        var rig = new Rig(scene.Microphones, new LocatorOptions { Bounds = scene.Room });
-        frames = [.. Enumerable.Range(0, Frames).Select(index => new Frame(rig.ChannelCount, rig.WindowLength) { Index = index })];
-        spectra = [.. frames.Select(_ => new FrameSpectra(rig.ChannelCount, rig.WindowLength))];
-        scores = [.. frames.Select(_ => new DelayScores(rig.Layout))];
-        proposals = [.. frames.Select(_ => new List<Proposal>())];
-        analyser = new(rig.ChannelCount, rig.WindowLength);
-        onset = Wav2PosModel.LoadDelays("onset").CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
-        gccPhat = DelayModel.GccPhat.CreateScorer(rig.Layout, rig.ChannelCount, rig.WindowLength);
-        (search, judge, tracker) = (new(rig), new(GeneralModel.Load(null), rig, sources: 1), new(rig, sources: 1, Tracker.OfflineLag));
-        foreach ((int index, Frame frame) in frames.Index())
+        for (int n = 0; n < Frames; n++)
         {
-            scene.Cut(rig.Channels, rig.WindowLength + (index * Frame.Hop), frame);
+            (frames[n], spectra[n]) = (new(Rig.ChannelCount, Rig.WindowLength) { Index = n }, new(Rig.ChannelCount, Rig.WindowLength));
+            estimates[n] = new FrameEstimate(Rig.Layout);
+            foreach ((float[] window, int channel) in frames[n].Samples.Zip(Rig.Channels))
+            {
+                Scene.Audio[channel].AsSpan(n * Frame.Hop, window.Length).CopyTo(window);
+            }
         }
 
         Analyse();
         Onset();
         Search();
         Judge();
-        (signals, channels, kernel) = (randn(FftBatch, 4096), randn(1, 128, 2048 + 8), randn(128, 128, 9));
     }
 
-    [Benchmark(Description = "Spectra and the test for sound", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Analyse()
-    {
-        for (int n = 0; n < Frames; n++)
-        {
-            analyser.Analyse(frames[n], spectra[n]);
-        }
-    }
+    internal static Rig Rig { get; } = new(Scene.Microphones, new LocatorOptions { Bounds = Scene.Room });
 
-    [Benchmark(Description = "Whitening, onset network, correlation", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Onset() => onset.Score(spectra, scores);
+    [Benchmark(Description = "Conditioning, with nothing to take out", OperationsPerInvoke = Frames)]
+    public void Condition() => conditioner.Write(Scene.Audio, Frames * Frame.Hop);
 
-    [Benchmark(Description = "Search", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Search()
-    {
-        for (int n = 0; n < Frames; n++)
-        {
-            search.Find(scores[n], 1, proposals[n]);
-        }
-    }
+    [Benchmark(Description = "Spectra and the test for sound", OperationsPerInvoke = Frames)]
+    public void Analyse() => ForEachFrame(static (stages, n) => stages.analyser.Analyse(stages.frames[n], stages.spectra[n]));
 
-    [Benchmark(Description = "wav2pos", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
-    public void Judge()
-    {
-        for (int n = 0; n < Frames; n++)
-        {
-            judge.Judge(spectra[n], scores[n], proposals[n]);
-        }
-    }
+    [Benchmark(Description = "Whitening, onset network and correlation", OperationsPerInvoke = Frames)]
+    public void Onset() => ForEachFrame(static (stages, n) => stages.onset.Score(stages.spectra[n], stages.estimates[n].Scores));
 
-    [Benchmark(Description = "Tracker", OperationsPerInvoke = Frames), BenchmarkCategory(Stage)]
+    [Benchmark(Description = "Search", OperationsPerInvoke = Frames)]
+    public void Search() =>
+        ForEachFrame(static (stages, n) => stages.search.Find(stages.estimates[n].Scores, 1, stages.estimates[n].Proposals));
+
+    [Benchmark(Description = "wav2pos", OperationsPerInvoke = Frames)]
+    public void Judge() => ForEachFrame(static (stages, n) =>
+        stages.judge.Judge(stages.spectra[n], stages.estimates[n].Scores, stages.estimates[n].Proposals));
+
+    [Benchmark(Description = "Tracker", OperationsPerInvoke = Frames)]
     public void Track()
     {
         rows.Clear();
-        foreach (List<Proposal> found in proposals)
-        {
-            tracker.Add(trackedFrames++, found, rows);
-        }
+        ForEachFrame(static (stages, n) => stages.tracker.Add(stages.trackedFrames++, stages.estimates[n].Proposals, stages.rows));
     }
 
-    [Benchmark(Description = "GCC-PHAT, in place of the onset network", OperationsPerInvoke = Frames)]
-    public void GccPhat() => gccPhat.Score(spectra, scores);
+    [Benchmark]
+    public void Peak() => MatrixProduct.Run(PeakSide, PeakSide, factor, columns, factor, default, product);
 
-    [Benchmark(Description = "Our FFT of 4096, which takes two real signals")]
-    public void OwnFft() => fft.Forward(re.Span, im.Span);
-
-    [Benchmark(Description = "11 room responses of order 58 (on all threads)")]
-    public object RoomResponses() =>
-        room.ImpulseResponses(scene.PositionAt(1, 0), scene.TruePositions, seconds: 1.4, maxOrder: 58);
-
-    [Benchmark, BenchmarkCategory(Yardstick)]
-    public void TorchFft() => TorchSharp.torch.fft.rfft(signals).Dispose();
-
-    [Benchmark, BenchmarkCategory(Yardstick)]
-    public void TorchConvolution() => nn.functional.conv1d(channels, kernel).Dispose();
+    private void ForEachFrame(Action<StageBenchmarks, int> step)
+    {
+        for (int n = 0; n < Frames; n++)
+        {
+            step(this, n);
+        }
+    }
 }

@@ -10,12 +10,12 @@ using Perfolizer.Horology;
 
 namespace Wav2Pos.Benchmarks.Speed;
 
-/// <summary>Runs <see cref="StageBenchmarks"/>, and sets each stage against the whole and the machine's own rates.</summary>
+/// <summary>Runs <see cref="StageBenchmarks"/>, and sets each stage beside the time that its arithmetic takes at the peak rate.</summary>
 internal static class Stages
 {
     public static Command Command()
     {
-        var command = new Command("stages", "Each stage's share of a frame, by BenchmarkDotNet. Run it with -c Release.");
+        var command = new Command("stages", "Each stage's time for a frame, by BenchmarkDotNet. Run it with -c Release.");
         command.SetAction(_ => Run());
         return command;
     }
@@ -32,26 +32,29 @@ internal static class Stages
             .WithOptions(ConfigOptions.DisableLogFile);
         BenchmarkReport[] reports = [.. BenchmarkRunner.Run<StageBenchmarks>(config).Reports];
         static double Microseconds(BenchmarkReport report) => report.ResultStatistics!.Median / 1000;
-        static bool IsStage(BenchmarkReport report) => report.BenchmarkCase.Descriptor.HasCategory(StageBenchmarks.Stage);
-        static bool IsYardstick(BenchmarkReport report) => report.BenchmarkCase.Descriptor.HasCategory(StageBenchmarks.Yardstick);
-        double Of(string method) =>
-            Microseconds(reports.Single(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name == method));
-        double frame = reports.Where(IsStage).Sum(Microseconds);
-        double fft = Of(nameof(StageBenchmarks.TorchFft)) / StageBenchmarks.FftBatch;
-        double megaflopsPerMicrosecond = StageBenchmarks.ConvolutionMegaflops / Of(nameof(StageBenchmarks.TorchConvolution));
+        static string NameOf(BenchmarkReport report) => report.BenchmarkCase.Descriptor.WorkloadMethod.Name;
+        BenchmarkReport peak = reports.Single(report => NameOf(report) == nameof(StageBenchmarks.Peak));
+        double flopsPerMicrosecond = 2 * Math.Pow(StageBenchmarks.PeakSide, 3) / Microseconds(peak);
+        var arithmetic = new Arithmetic(StageBenchmarks.Rig);
 
-        Console.WriteLine($"libtorch on one thread: {fft:0.0} µs for a real FFT of 4096, "
-            + $"{1000 * megaflopsPerMicrosecond:0} GFLOP/s of convolution.");
-        Table.Header("On one thread", "µs", "share of a frame", "as FFTs", "as MFLOP of convolution", "bytes allocated");
-        foreach (BenchmarkReport report in reports.Where(report => !IsYardstick(report)))
+        Console.WriteLine($"One thread's peak: {flopsPerMicrosecond / 1000:0} GFLOP/s.");
+        Table.Header("One frame, on one thread", "µs", "MFLOP", "floor in µs", "bytes allocated");
+        foreach (BenchmarkReport report in reports.Where(report => report != peak))
         {
-            double time = Microseconds(report);
+            double? flops = NameOf(report) switch
+            {
+                nameof(StageBenchmarks.Condition) => arithmetic.Condition,
+                nameof(StageBenchmarks.Analyse) => arithmetic.Analyse,
+                nameof(StageBenchmarks.Onset) => arithmetic.Onset,
+                nameof(StageBenchmarks.Search) => Arithmetic.Search,
+                nameof(StageBenchmarks.Judge) => arithmetic.Judge,
+                _ => null,
+            };
             Table.Row(
                 report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\''),
-                $"{time:0.#}",
-                IsStage(report) ? $"{100 * time / frame:0} %" : "",
-                $"{time / fft:0.#}",
-                $"{time * megaflopsPerMicrosecond:0.#}",
+                $"{Microseconds(report):0}",
+                $"{flops / 1e6:0.0}",
+                $"{flops / flopsPerMicrosecond:0}",
                 $"{report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase)}");
         }
     }

@@ -24,12 +24,14 @@ internal static class WholeProcess
     public static Command Command()
     {
         var tool = new Option<string>("--tool") { Description = "The wav2pos executable to time. [default: this build's]" };
-        var command = new Command("speed", "Whole-process time and memory of 'wav2pos locate'.") { tool };
-        command.SetAction(parsed => Run(parsed.GetValue(tool) ?? Path.Combine(AppContext.BaseDirectory, "Wav2Pos.Cli")));
+        var against = new Option<string>("--against") { Description = "Another one, to run in turn with it." };
+        var command = new Command("speed", "Whole-process time and memory of 'wav2pos locate'.") { tool, against };
+        command.SetAction(parsed =>
+            Run(parsed.GetValue(tool) ?? Path.Combine(AppContext.BaseDirectory, "Wav2Pos.Cli"), parsed.GetValue(against)));
         return command;
     }
 
-    private static void Run(string tool)
+    private static void Run(string tool, string? against)
     {
         DirectoryInfo folder = Directory.CreateTempSubdirectory("wav2pos-speed-");
         try
@@ -40,18 +42,18 @@ internal static class WholeProcess
             WritePcm(In("16k.wav"), scene.Audio, upsampling: 1, repeats: 1);
             WritePcm(In("96k.wav"), scene.Audio, upsampling: 6, repeats: 1);
             WritePcm(In("long.wav"), scene.Audio, upsampling: 1, repeats: 10);
-            WritePcm(In("short.wav"), [.. scene.Audio.Select(all => all[..(96 * Frame.Hop)])], upsampling: 1, repeats: 1);
+            WritePcm(In("short.wav"), [.. scene.Audio.Select(all => all[..Acoustics.SampleRate])], upsampling: 1, repeats: 1);
             string[] Locate(string audio, params string[] more) =>
                 ["locate", In(audio), "--mics", In("mics.csv"), "--room", "7x8x2.5", "-o", In("track.csv"), .. more];
 
-            Table.Header("11 microphones", "seconds", "times real time", "ms a frame", "peak MB");
-            Report("Default, 64 s", Seconds, runs: 5, tool, Locate("16k.wav"));
-            Report("Default, 64 s at 96 kHz", Seconds, runs: 5, tool, Locate("96k.wav"));
-            Report("Default, 640 s", 10 * Seconds, runs: 1, tool, Locate("long.wav"));
-            Report("srp-phat, 64 s", Seconds, runs: 5, tool, Locate("16k.wav", "--method", "srp-phat"));
-            ReportPaperSize(tool, In("paper.safetensors"), In("track.csv"), Locate("short.wav", "--no-track", "--model"));
-            Report("--help", 0, runs: 9, tool, ["--help"]);
-            Report("Refusing a file that is not audio", 0, runs: 9, tool, Locate("mics.csv"));
+            string[] tools = against is null ? [tool] : [tool, against];
+            Table.Header("11 microphones", "seconds", "times real time", "peak MB", "the other's seconds", "share of its time");
+            Report("64 s", Seconds, runs: 5, tools, Locate("16k.wav"));
+            Report("64 s, untracked", Seconds, runs: 3, tools, Locate("16k.wav", "--no-track"));
+            Report("64 s at 96 kHz", Seconds, runs: 3, tools, Locate("96k.wav"));
+            Report("640 s", 10 * Seconds, runs: 1, tools, Locate("long.wav"));
+            Report("1 s", 1, runs: 7, tools, Locate("short.wav"));
+            Report("64 s by srp-phat", Seconds, runs: 3, tools, Locate("16k.wav", "--method", "srp-phat"));
         }
         finally
         {
@@ -59,40 +61,24 @@ internal static class WholeProcess
         }
     }
 
-    private static void Report(string name, int audioSeconds, int runs, string tool, string[] arguments)
+    /// <summary>The tools run in turn, so that a change in the machine's load meets both. Each gets its median.</summary>
+    private static void Report(string name, int audioSeconds, int runs, string[] tools, string[] arguments)
     {
-        (double seconds, long bytes) = Enumerable.Range(0, runs)
-            .Select(_ => Time(tool, arguments, mustSucceed: audioSeconds > 0))
-            .Order()
-            .ElementAt(runs / 2);
-        WriteRow(name, audioSeconds, seconds, bytes);
+        (double Seconds, long PeakBytes)[][] times =
+            [.. Enumerable.Range(0, runs).Select(_ => Array.ConvertAll(tools, tool => Time(tool, arguments)))];
+        (double Seconds, long PeakBytes) Median(int tool) => times.Select(run => run[tool]).Order().ElementAt(runs / 2);
+        (double seconds, long bytes) = Median(0);
+        double? other = tools.Length > 1 ? Median(1).Seconds : null;
+        Table.Row(name, $"{seconds:0.00}", $"{audioSeconds / seconds:0}", $"{bytes / 1e6:0}", $"{other:0.00}", $"{seconds / other:0.00}");
     }
 
-    /// <summary>Untrained weights take as long as any. It skips frames without sound, so only those with a row count.</summary>
-    private static void ReportPaperSize(string tool, string model, string track, string[] arguments)
-    {
-        using var network = new SiteNetwork(new SiteConfig(new Wav2PosConfig(), new NgccPhatConfig()));
-        network.ToFile().Save(model);
-        (double seconds, long bytes) = Time(tool, [.. arguments, model], mustSucceed: true);
-        int frames = TrackFile.Read(track).Count;
-        WriteRow($"The paper's network with NGCC-PHAT, {frames} frames", frames * Frame.HopSeconds, seconds, bytes);
-    }
-
-    private static void WriteRow(string name, double audioSeconds, double seconds, long bytes)
-    {
-        double frameMilliseconds = 1000 * seconds * Frame.HopSeconds / audioSeconds;
-        Table.Row(audioSeconds == 0
-            ? [name, $"{seconds:0.00}", "", "", ""]
-            : [name, $"{seconds:0.00}", $"{audioSeconds / seconds:G3}", $"{frameMilliseconds:G3}", $"{bytes / 1e6:0}"]);
-    }
-
-    private static (double Seconds, long PeakBytes) Time(string tool, string[] arguments, bool mustSucceed)
+    private static (double Seconds, long PeakBytes) Time(string tool, string[] arguments)
     {
         var start = new ProcessStartInfo(tool, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         var clock = Stopwatch.StartNew();
         using Process process = Process.Start(start)!;
         long peak = 0;
-        while (!process.WaitForExit(50))
+        while (!process.WaitForExit(20))
         {
             try
             {
@@ -105,7 +91,7 @@ internal static class WholeProcess
             }
         }
 
-        return process.ExitCode == 0 || !mustSucceed
+        return process.ExitCode == 0
             ? (clock.Elapsed.TotalSeconds, peak)
             : throw new InvalidOperationException(process.StandardError.ReadToEnd());
     }

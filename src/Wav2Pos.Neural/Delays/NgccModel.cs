@@ -23,33 +23,29 @@ internal sealed class NgccModel(Func<NgccPhat> network) : DelayModel
         /// <summary>The frame alone, as in training, unless the delays have made the window grow.</summary>
         private readonly int length = windowLength / 2;
 
-        public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
+        public void Score(FrameSpectra frame, DelayScores scores)
         {
             TorchRuntime.UseThreads(1);
             using var inference = inference_mode();
-            for (int place = 0; place < frames.Length; place++)
+            using var scope = NewDisposeScope();
+            Tensor audio = empty(1, channelCount, length);
+            for (int channel = 0; channel < channelCount; channel++)
             {
-                FrameSpectra frame = frames[place];
-                using var scope = NewDisposeScope();
-                Tensor audio = empty(1, channelCount, length);
-                for (int channel = 0; channel < channelCount; channel++)
-                {
-                    frame.Frame.Samples[channel].AsSpan(length / 2, length).CopyTo(audio.Floats()[(channel * length)..]);
-                }
-
-                ReadOnlySpan<float> logits = network.Forward(audio.Standardised(), pairs, maxLag).contiguous().Floats();
-                foreach ((int index, ChannelPair pair) in layout.Pairs.Index())
-                {
-                    logits.Slice((index * ((2 * maxLag) + 1)) + maxLag + pair.MinLag, pair.LagCount)
-                        .CopyTo(scores[place].Row(index));
-                    if (frame.Levels[pair.First] == 0 || frame.Levels[pair.Second] == 0)
-                    {
-                        scores[place].Row(index).Clear();
-                    }
-                }
-
-                scores[place].Centre();
+                frame.Frame.Samples[channel].AsSpan(length / 2, length).CopyTo(audio.Floats()[(channel * length)..]);
             }
+
+            ReadOnlySpan<float> logits = network.Forward(audio.Standardised(), pairs, maxLag).contiguous().Floats();
+            foreach ((int index, ChannelPair pair) in layout.Pairs.Index())
+            {
+                logits.Slice((index * ((2 * maxLag) + 1)) + maxLag + pair.MinLag, pair.LagCount)
+                    .CopyTo(scores.Row(index));
+                if (frame.Levels[pair.First] == 0 || frame.Levels[pair.Second] == 0)
+                {
+                    scores.Row(index).Clear();
+                }
+            }
+
+            scores.Centre();
         }
     }
 }

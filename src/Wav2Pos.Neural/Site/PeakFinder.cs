@@ -51,7 +51,7 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
         }
 
         analyser.Analyse(frame, spectra);
-        scorer.Score([spectra], [scores]);
+        scorer.Score(spectra, scores);
         List<int> starts = [0];
         List<DelayPeaks.Peak> peaks = [];
         int scored = 0;

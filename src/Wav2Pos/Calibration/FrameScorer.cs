@@ -48,7 +48,7 @@ internal sealed class FrameScorer(DelayLayout layout, int channelCount, Cancella
             progress?.Invoke((double)done / frames.Length);
             Cut(frame, work.Samples);
             analyser.Analyse(work, spectra);
-            scorer.Value.Score([spectra], [scores]);
+            scorer.Value.Score(spectra, scores);
             return frame with { Scores = Level(scores) };
         })];
     }

@@ -65,7 +65,7 @@ internal sealed class SteadyLocator(Rig rig, DelayModel delays, List<Segment> se
             }
 
             analyser.Analyse(frame, spectra);
-            scorer.Score([spectra], [scores]);
+            scorer.Score(spectra, scores);
             TensorPrimitives.Add(total.Values, scores.Values, total.Values);
         }
 

@@ -12,14 +12,11 @@ internal sealed class CustomDelayModel(Func<IDelayEstimator> create) : DelayMode
 
     private sealed class Scorer(IDelayEstimator estimator, DelayLayout layout) : IDelayScorer
     {
-        public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
+        public void Score(FrameSpectra frame, DelayScores scores)
         {
-            for (int place = 0; place < frames.Length; place++)
+            for (int pair = 0; pair < layout.Pairs.Length; pair++)
             {
-                for (int pair = 0; pair < layout.Pairs.Length; pair++)
-                {
-                    Score(frames[place], layout.Pairs[pair], scores[place].Row(pair));
-                }
+                Score(frame, layout.Pairs[pair], scores.Row(pair));
             }
         }
 

@@ -40,6 +40,9 @@ internal interface IPolarityScorer
 /// <summary>One thread's working copy of a <see cref="DelayModel"/>.</summary>
 internal interface IDelayScorer
 {
-    /// <summary>Fills in scores for each frame. Neighbours among them may share work, and so hear beyond their windows.</summary>
-    void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores);
+    /// <summary>Scores a frame from its own window alone.</summary>
+    void Score(FrameSpectra frame, DelayScores scores);
+
+    /// <summary>The same, but it may borrow work from the frames since the last one that was scored alone.</summary>
+    void ScoreAmongNeighbours(FrameSpectra frame, DelayScores scores) => Score(frame, scores);
 }

@@ -21,13 +21,10 @@ internal sealed class FrameOnlyGccPhat : DelayModel
         private readonly float[] taper =
             [.. new float[windowLength / 4], .. Taper.Tukey(windowLength / 2, edgeShare: 0.1), .. new float[windowLength / 4]];
 
-        public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
+        public void Score(FrameSpectra frame, DelayScores scores)
         {
-            for (int place = 0; place < frames.Length; place++)
-            {
-                fft.ForwardAll(frames[place].Emphasised, start: 0, taper, middle);
-                gccPhat.Score(middle, scores[place]);
-            }
+            fft.ForwardAll(frame.Emphasised, start: 0, taper, middle);
+            gccPhat.Score(middle, scores);
         }
     }
 }

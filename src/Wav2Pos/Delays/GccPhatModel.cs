@@ -31,13 +31,7 @@ internal sealed class GccPhatScorer(DelayLayout layout, int channelCount, int wi
         }
     }
 
-    public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
-    {
-        for (int place = 0; place < frames.Length; place++)
-        {
-            Score(frames[place].Spectra, scores[place]);
-        }
-    }
+    public void Score(FrameSpectra frame, DelayScores scores) => Score(frame.Spectra, scores);
 
     public void Score(FrameSpectra frame, DelayScores asWired, DelayScores inverted)
     {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using static Wav2Pos.Dsp.ColumnFft;
 
@@ -20,6 +21,13 @@ internal static unsafe class Transpose
             return;
         }
 
+        if (AdvSimd.Arm64.IsSupported && Lanes.Count == 4)
+        {
+            FourByFour(from.Re, to.Re);
+            FourByFour(from.Im, to.Im);
+            return;
+        }
+
         for (int row = 0; row < Lanes.Count; row++)
         {
             for (int lane = 0; lane < Lanes.Count; lane++)
@@ -28,6 +36,19 @@ internal static unsafe class Transpose
                 to.Im[(lane * Packed) + row] = from.Im[(row * Packed) + lane];
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FourByFour(float* from, float* to)
+    {
+        Vector128<float> a = Vector128.Load(from), b = Vector128.Load(from + Packed);
+        Vector128<float> c = Vector128.Load(from + (2 * Packed)), d = Vector128.Load(from + (3 * Packed));
+        Vector128<float> acLow = AdvSimd.Arm64.ZipLow(a, c), bdLow = AdvSimd.Arm64.ZipLow(b, d);
+        Vector128<float> acHigh = AdvSimd.Arm64.ZipHigh(a, c), bdHigh = AdvSimd.Arm64.ZipHigh(b, d);
+        AdvSimd.Arm64.ZipLow(acLow, bdLow).Store(to);
+        AdvSimd.Arm64.ZipHigh(acLow, bdLow).Store(to + Packed);
+        AdvSimd.Arm64.ZipLow(acHigh, bdHigh).Store(to + (2 * Packed));
+        AdvSimd.Arm64.ZipHigh(acHigh, bdHigh).Store(to + (3 * Packed));
     }
 
     /// <summary>Four lanes of eight rows become four rows.</summary>

@@ -19,7 +19,11 @@ internal sealed unsafe class TwinFft(int length)
 
     public Span<float> Second => parts.Span.Slice(length + AlignedFloats.PerLine, length);
 
-    private Signal Twins => new(parts.Start, parts.Start + length + AlignedFloats.PerLine);
+    private Signal Twins
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(parts.Start, parts.Start + length + AlignedFloats.PerLine);
+    }
 
     /// <summary>Transforms a stretch of every signal under a taper. An odd number of signals needs a spare spectrum.</summary>
     public void ForwardAll(float[][] signals, int start, float[] taper, Spectrum[] spectra)

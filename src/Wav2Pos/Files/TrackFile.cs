@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using Wav2Pos.Files.Tables;
 using Wav2Pos.Geometry;
@@ -7,6 +8,9 @@ namespace Wav2Pos.Files;
 /// <summary>Reads and writes tracks: time,source,x,y,z,confidence, in seconds and metres.</summary>
 public static class TrackFile
 {
+    /// <summary>Room for five of the longest numbers that there are.</summary>
+    private const int LongestLine = 2000;
+
     /// <summary>Reads a table or JSON Lines, in the file's order. Without their columns, source and confidence are 1.</summary>
     /// <param name="path">The track. Rows without a position are left out.</param>
     /// <param name="units">For a table whose header states none. Metres if null.</param>
@@ -32,18 +36,32 @@ public static class TrackFile
     {
         // The header waits for the first point, so that input which is refused leaves no output at all.
         string header = format == TrackFormat.Csv ? "time,source,x,y,z,confidence\n" : "";
-        foreach ((double seconds, int source, Point3 at, double confidence) in track)
+        char[] line = new char[LongestLine];
+        foreach (TrackPoint row in track)
         {
-            writer.Write(format == TrackFormat.Csv
-                ? $"{header}{Cell.Format(seconds)},{source},{Cell.Format(at)},{Cell.Format(confidence)}\n"
-                : $"{{\"time\":{Cell.Format(seconds)},\"source\":{source},\"x\":{Cell.Format(at.X)},\"y\":{Cell.Format(at.Y)},"
-                    + $"\"z\":{Cell.Format(at.Z)},\"confidence\":{Cell.Format(confidence)}}}\n");
+            writer.Write(header);
+            writer.Write(line, 0, Format(row, format, line));
             writer.Flush();
             header = "";
         }
 
         writer.Write(header);
         writer.Flush();
+    }
+
+    /// <summary>Into a buffer, so that a track of any length makes no garbage. Returns the characters written.</summary>
+    private static int Format(TrackPoint row, TrackFormat format, Span<char> line)
+    {
+        (double time, int source, double sure) = (Cell.Rounded(row.TimeSeconds), row.Source, Cell.Rounded(row.Confidence));
+        (double x, double y, double z) = (Cell.Rounded(row.Position.X), Cell.Rounded(row.Position.Y), Cell.Rounded(row.Position.Z));
+        CultureInfo culture = CultureInfo.InvariantCulture;
+        _ = format == TrackFormat.Csv
+            ? line.TryWrite(culture, $"{time:F4},{source},{x:F4},{y:F4},{z:F4},{sure:F4}\n", out int length)
+            : line.TryWrite(
+                culture,
+                $"{{\"time\":{time:F4},\"source\":{source},\"x\":{x:F4},\"y\":{y:F4},\"z\":{z:F4},\"confidence\":{sure:F4}}}\n",
+                out length);
+        return length;
     }
 
     private static double Confidence(TimedTable table, Row row) => table.Table.Number(row, table.LastColumn) switch

@@ -11,8 +11,8 @@ namespace Wav2Pos.Methods;
 /// </summary>
 internal sealed class FramePipeline : IDisposable
 {
-    /// <summary>Neighbours in a batch share work. More would spare little, and leave the cache.</summary>
-    public const int BatchSize = 6;
+    /// <summary>Neighbours in a batch share work. The count is odd, since every second frame may lean on both of its own.</summary>
+    public const int BatchSize = 9;
 
     private readonly Rig rig;
     private readonly Action<Observation> consume;

@@ -29,7 +29,7 @@ internal sealed class MultilatMethod(DelayModel delays, int peaksPerPair) : Loca
             for (int place = 0; place < frames.Length; place++)
             {
                 FrameEstimate estimate = estimates[place];
-                scorer.Score([frames[place]], [estimate.Scores]);
+                scorer.Score(frames[place], estimate.Scores);
                 candidates.PickPeaks(estimate.Scores, peaksPerPair + sources - 1);
                 while (estimate.Proposals.Count < sources && ransac.Solve(candidates) is var (position, support))
                 {

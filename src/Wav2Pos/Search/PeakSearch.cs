@@ -13,7 +13,7 @@ namespace Wav2Pos.Search;
 internal sealed class PeakSearch
 {
     /// <summary>Cells times pairs, so a small array, whose peaks stand out less, gets a finer search at the same cost.</summary>
-    private const int CoarseLookups = 160_000, BeamLookups = 6_000;
+    public const int CoarseLookups = 160_000, BeamLookups = 6_000;
 
     private const double FinestCellMetres = 0.07;
     private const double DistinctMetres = 0.2;

@@ -42,8 +42,8 @@ internal sealed class ScorePyramid
                 Span<float> row = levels.AsSpan((level * layout.Length) + start, length);
                 int shift = Math.Min(length - 1, level == 1 ? 1 : 1 << (level - 2));
                 below.CopyTo(row);
-                TensorPrimitives.MaxNumber(row[shift..], below[..^shift], row[shift..]);
-                TensorPrimitives.MaxNumber(row[..^shift], below[shift..], row[..^shift]);
+                KeepHigher(row[shift..], below[..^shift]);
+                KeepHigher(row[..^shift], below[shift..]);
 
                 // A wider maximum is higher by chance alone, which would favour cells amid the microphones.
                 TensorPrimitives.Subtract(row, TensorPrimitives.Sum(row) / length, row);
@@ -105,6 +105,22 @@ internal sealed class ScorePyramid
                     total[cell] += table[a[cell]];
                 }
             }
+        }
+    }
+
+    /// <summary>The library's maximum is several times slower, for the sake of NaNs that scores never hold.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void KeepHigher(Span<float> values, ReadOnlySpan<float> others)
+    {
+        int n = 0;
+        for (; n <= values.Length - Vector<float>.Count; n += Vector<float>.Count)
+        {
+            Vector.MaxNative(new Vector<float>(values[n..]), new Vector<float>(others[n..])).CopyTo(values[n..]);
+        }
+
+        for (; n < values.Length; n++)
+        {
+            values[n] = float.MaxNative(values[n], others[n]);
         }
     }
 

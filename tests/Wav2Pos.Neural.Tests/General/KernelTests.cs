@@ -30,7 +30,7 @@ public sealed class KernelTests : TorchTest
         Tensor phases = empty(3, extractor.Steps, 2, OnsetFeatures.Bins);
         extractor.Extract(frame, features.Floats(), phases.Floats());
 
-        DelayModel.Onset().CreateScorer(layout, 3, Window).Score([frame], [scores]);
+        DelayModel.Onset().CreateScorer(layout, 3, Window).Score(frame, scores);
         Tensor signals = OnsetGraph.Resynthesise(network.Weigh(features), phases).unsqueeze(0);
         Tensor expected = network.FilterLags(OnsetGraph.Correlate(signals, [0, 2, 1], [1, 1, 2], MaxLag + DelayLayout.Guard))
             .narrow(1, DelayLayout.Guard, (2 * MaxLag) + 1);
@@ -82,7 +82,7 @@ public sealed class KernelTests : TorchTest
         FrameSpectra frame = scene.Analysed(rig.ChannelCount, index: 8);
         var scores = new DelayScores(rig.Layout);
         List<Proposal> proposals = [];
-        DelayModel.Onset().CreateScorer(rig.Layout, rig.ChannelCount, Window).Score([frame], [scores]);
+        DelayModel.Onset().CreateScorer(rig.Layout, rig.ChannelCount, Window).Score(frame, scores);
         new PeakSearch(rig).Find(scores, sources: 1, proposals);
         var extractor = new ProposalFeatures(rig, sources: 1);
         extractor.Prepare(frame, scores, proposals);

@@ -81,7 +81,7 @@ public sealed class CorrelationTests
     private static DelayScores GccPhat(FrameSpectra frame)
     {
         var scores = new DelayScores(new DelayLayout([new(0, 1, -100, 100)]));
-        DelayModel.GccPhat.CreateScorer(scores.Layout, 2, Length).Score([frame], [scores]);
+        DelayModel.GccPhat.CreateScorer(scores.Layout, 2, Length).Score(frame, scores);
         return scores;
     }
 

@@ -19,14 +19,17 @@ public sealed class OnsetScorerTests
         FrameSpectra[] frames = [.. ((int[])[8, 9, 10, 11, 14]).Select(index => scene.Analysed(channels: 3, index))];
         DelayScores[] together = [.. frames.Select(_ => new DelayScores(layout))];
 
-        scorer.Score(frames, together);
+        foreach ((FrameSpectra frame, DelayScores scores) in frames.Zip(together))
+        {
+            scorer.ScoreAmongNeighbours(frame, scores);
+        }
 
         foreach ((FrameSpectra frame, DelayScores shared) in frames.Zip(together))
         {
             var alone = new DelayScores(layout);
-            scorer.Score([frame], [alone]);
+            scorer.Score(frame, alone);
             Assert.InRange(TensorPrimitives.CosineSimilarity(alone.Values, shared.Values), 0.97, 1.001);
-            Assert.Equal(frame.Frame.Index == 14, alone.Values.SequenceEqual(shared.Values));
+            Assert.Equal(frame.Frame.Index is 8 or 14, alone.Values.SequenceEqual(shared.Values));
         }
     }
 }

@@ -67,7 +67,7 @@ internal static class ProposalBank
             int centre = scene.DrawCentre(random, rig.WindowLength, tries: 2);
             scene.Cut(rig.Channels, centre, frame);
             analyser.Analyse(frame, spectra);
-            scorer.Score([spectra], [scores]);
+            scorer.Score(spectra, scores);
             search.Find(scores, sources, proposals);
             extractor.Prepare(spectra, scores, proposals);
             List<Point3> unclaimed = [.. Enumerable.Range(1, scene.SourceCount)

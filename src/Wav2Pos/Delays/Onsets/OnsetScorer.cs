@@ -8,12 +8,12 @@ namespace Wav2Pos.Delays.Onsets;
 
 /// <summary>Runs the onset network on frames, a channel at a time, which keeps its work in the cache.</summary>
 /// <remarks>
-/// A window's first and last half are the middle halves of the frames before and after it. So frames that are
-/// scored together borrow those correlations, and each works out two views of the four.
+/// A window's first and last half are the middle halves of the frames before and after it. So the correlations of halves are
+/// kept by their place in time, and a frame among neighbours borrows those for its outer halves.
 /// </remarks>
 internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
 {
-    private const int Whole = 0, FirstHalf = 1, MiddleHalf = 2, LastHalf = 3;
+    private const int Whole = 0, MiddleHalf = 2, KeptHalves = 5;
 
     private readonly OnsetFeatures extractor;
     private readonly MaskKernel masks;
@@ -30,6 +30,10 @@ internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
     /// <summary>[view][lag], between the lag filter's margins.</summary>
     private readonly float[][] correlations;
 
+    /// <summary>The latest halves' correlations, and the sample at the centre of each. A half's slot follows from that.</summary>
+    private readonly float[][] halves;
+    private readonly long[] halfCentres = new long[KeptHalves];
+
     public OnsetScorer(OnsetArchitecture shape, NamedWeights network, DelayLayout layout, int channelCount, int windowLength)
     {
         this.windowLength = windowLength;
@@ -40,7 +44,8 @@ internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
         (whole, half) = (new(layout, channelCount, windowLength), new(layout, channelCount, windowLength / 2));
         (features, phases, weights) = (new(extractor.FeatureLength), new(extractor.PhaseLength), new(extractor.PhaseLength));
         signals = Buffers.Of(channelCount, OnsetArchitecture.Masks * windowLength);
-        correlations = Buffers.Of(views.Length, layout.Length + (2 * LagFilterKernel.Margin));
+        halves = Buffers.Of(KeptHalves, layout.Length + (2 * LagFilterKernel.Margin));
+        correlations = [new float[halves[0].Length], .. halves[..(views.Length - 1)]];
     }
 
     /// <summary>The stretches that the views correlate: which mask's signal, where, and under what taper.</summary>
@@ -50,47 +55,44 @@ internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
         return [(0, 0, Taper.Tukey(windowLength, 0.05)), (1, 0, half), (1, windowLength / 4, half), (1, windowLength / 2, half)];
     }
 
-    public void Score(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<DelayScores> scores)
+    public void Score(FrameSpectra frame, DelayScores scores)
     {
-        for (int place = 0; place < frames.Length; place++)
-        {
-            Resynthesise(frames[place]);
-            if (AreNeighbours(frames, place - 1))
-            {
-                Correlate(MiddleHalf, correlations[LastHalf]);
-                Finish(scores[place - 1]);
-                (correlations[FirstHalf], correlations[MiddleHalf], correlations[LastHalf]) =
-                    (correlations[MiddleHalf], correlations[LastHalf], correlations[FirstHalf]);
-            }
-            else
-            {
-                Correlate(FirstHalf, correlations[FirstHalf]);
-                Correlate(MiddleHalf, correlations[MiddleHalf]);
-            }
+        Array.Fill(halfCentres, long.MinValue);
+        ScoreAmongNeighbours(frame, scores);
+    }
 
-            Correlate(Whole, correlations[Whole]);
-            if (!AreNeighbours(frames, place))
+    public void ScoreAmongNeighbours(FrameSpectra frame, DelayScores scores)
+    {
+        Resynthesise(frame);
+        Correlate(Whole);
+        int quarter = windowLength / 4;
+        for (int view = Whole + 1; view < views.Length; view++)
+        {
+            long centre = (frame.Frame.Index * Frame.Hop) + ((view - MiddleHalf + 1) * quarter);
+            int slot = (int)(centre / quarter % KeptHalves);
+            correlations[view] = halves[slot];
+            if (halfCentres[slot] != centre || view == MiddleHalf)
             {
-                Correlate(LastHalf, correlations[LastHalf]);
-                Finish(scores[place]);
+                halfCentres[slot] = centre;
+                Correlate(view);
             }
         }
+
+        Finish(scores);
     }
 
     /// <summary>The masks depend on magnitudes alone, so an inverted channel only negates the correlations.</summary>
     public void Score(FrameSpectra frame, DelayScores asWired, DelayScores inverted)
     {
-        Score([frame], [asWired]);
+        Score(frame, asWired);
         foreach (float[] view in correlations)
         {
             TensorPrimitives.Negate(view, view);
         }
 
         Finish(inverted);
+        Array.Fill(halfCentres, long.MinValue);
     }
-
-    private bool AreNeighbours(ReadOnlySpan<FrameSpectra> frames, int first) => first >= 0 && first + 1 < frames.Length
-        && (frames[first + 1].Frame.Index - frames[first].Frame.Index) * Frame.Hop == windowLength / 4;
 
     private void Resynthesise(FrameSpectra frame)
     {
@@ -102,8 +104,11 @@ internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
         }
     }
 
-    private void Correlate(int view, float[] result) => (view == Whole ? whole : half).Run(
-        signals, (views[view].Mask * windowLength) + views[view].Start, views[view].Taper, result.AsSpan(LagFilterKernel.Margin));
+    private void Correlate(int view) => (view == Whole ? whole : half).Run(
+        signals,
+        (views[view].Mask * windowLength) + views[view].Start,
+        views[view].Taper,
+        correlations[view].AsSpan(LagFilterKernel.Margin));
 
     private void Finish(DelayScores scores)
     {

@@ -37,7 +37,9 @@ internal static partial class Cell
     }
 
     /// <summary>Four decimals, which for metres is 0.1 mm, and never "-0".</summary>
-    public static string Format(double value) => (Math.Round(value, 4) + 0.0).ToString("0.0000", CultureInfo.InvariantCulture);
+    public static string Format(double value) => Rounded(value).ToString("0.0000", CultureInfo.InvariantCulture);
+
+    public static double Rounded(double value) => Math.Round(value, 4) + 0.0;
 
     public static string Format(Point3 position) => $"{Format(position.X)},{Format(position.Y)},{Format(position.Z)}";
 
