@@ -42,7 +42,8 @@ public sealed partial class DemoTests
 
         Compile(example).EntryPoint!.Invoke(null, [new[] { folder["scene"], folder["errors.txt"] }]);
 
-        double[] metres = [.. File.ReadLines(folder["errors.txt"]).Select(line => double.Parse(line, CultureInfo.CurrentCulture))];
+        double[] metres =
+            [.. File.ReadLines(folder["errors.txt"]).Select(line => double.Parse(line, CultureInfo.CurrentCulture))];
         Assert.InRange(metres[0], 0, 0.15);
         Assert.InRange(metres[1], 0.3, 2.9);
     }

@@ -1,6 +1,4 @@
-using Wav2Pos.Delays;
 using Wav2Pos.Evaluation;
-using Wav2Pos.Methods;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Benchmarks.Accuracy;
@@ -15,13 +13,9 @@ internal static class Ablation
     public static void Run(Study study)
     {
         LocationMethod plain = LocationMethod.SrpPhat(), onset = LocationMethod.SrpPhat(study.Model.Delays);
-        (string Name, LocationMethod Method)[] methods =
-        [
-            ("GCC-PHAT search", plain),
-            ("+ onset network", onset),
-            .. study.Ablated is { } ablated ? [("+ wav2pos without audio tokens", ablated)] : Array.Empty<(string, LocationMethod)>(),
-            ("+ wav2pos (the default)", study.Model),
-        ];
+        List<(string Name, LocationMethod Method)> methods = [("GCC-PHAT search", plain), ("+ onset network", onset)];
+        methods.AddRange(study.Ablated is { } ablated ? [("+ wav2pos without audio tokens", ablated)] : []);
+        methods.Add(("+ wav2pos (the default)", study.Model));
         TrackingMode[] both = [TrackingMode.Untracked, TrackingMode.Live];
         Trial[] TryAll(Scene scene) =>
             [.. methods.Select(row => Trial.Of(scene, row.Method, others: row.Method == study.Model ? both : null))];
@@ -34,7 +28,8 @@ internal static class Ablation
         {
             foreach ((int method, (string name, _)) in methods.Index())
             {
-                Table.Row([$"{name}, {mode}", .. trials.Select(scenes => Trial.Mean(scenes.Select(scene => scene[method]), score))]);
+                string MeanOf(Trial[][] scenes) => Trial.Mean(scenes.Select(scene => scene[method]), score);
+                Table.Row([$"{name}, {mode}", .. trials.Select(MeanOf)]);
             }
         }
 

@@ -6,7 +6,9 @@ using Wav2Pos.Search;
 
 namespace Wav2Pos.Benchmarks.Speed;
 
-/// <summary>The floating-point operations in each stage's transforms, products and sums for one frame. The rest counts as free.</summary>
+/// <summary>
+/// The floating-point operations in each stage's transforms, products and sums for one frame. The rest counts as free.
+/// </summary>
 internal sealed class Arithmetic(Rig rig)
 {
     private readonly int window = rig.WindowLength, channels = rig.ChannelCount, pairs = rig.Layout.Pairs.Length;
@@ -24,7 +26,8 @@ internal sealed class Arithmetic(Rig rig)
             int steps = (window / OnsetFeatures.StftHop) - 1, bandBins = OnsetFeatures.Bins / shape.Bands;
             int inputs = OnsetFeatures.PerBin * bandBins, outputs = OnsetArchitecture.Masks * bandBins;
             double perCell = (inputs * (shape.Width + outputs)) + shape.CountLargeWeights() + (shape.Width * outputs);
-            double perLag = shape.LagFilters * ((OnsetArchitecture.Views * OnsetArchitecture.LagTaps) + OnsetArchitecture.OutputTaps);
+            double perLag =
+                shape.LagFilters * ((OnsetArchitecture.Views * OnsetArchitecture.LagTaps) + OnsetArchitecture.OutputTaps);
             double whitening = 5 * Transforms(channels, window);
             double spectrograms = Transforms(4 * channels * steps, OnsetFeatures.StftLength);
             double correlations = Transforms(channels + pairs, window) + (3 * Transforms(channels + pairs, window / 2));
@@ -44,7 +47,8 @@ internal sealed class Arithmetic(Rig rig)
             int width = config.Width, tokens = 2 * channels;
             double perToken = ((4 + (2 * config.MlpRatio)) * width * width) + (2 * tokens * width);
             double perPair = config.PairHidden * (config.DelayFeatureLength + config.PairOutput);
-            double otherLayers = (channels * width * (config.AudioLength + (2 * config.PairHidden))) + (4 * tokens * width * width);
+            double otherLayers =
+                (channels * width * (config.AudioLength + (2 * config.PairHidden))) + (4 * tokens * width * width);
             return 2 * PeakSearch.ProposalsFor(rig) * ((1.5 * tokens * perToken) + (2 * pairs * perPair) + otherLayers);
         }
     }

@@ -27,7 +27,8 @@ public class StageBenchmarks
     private readonly Frame[] frames = new Frame[Frames];
     private readonly FrameSpectra[] spectra = new FrameSpectra[Frames];
     private readonly FrameEstimate[] estimates = new FrameEstimate[Frames];
-    private readonly Conditioner conditioner = new(Rig, DelayModel.Onset(), SteadySourceMode.Auto, looksAhead: true, (_, _) => { });
+    private readonly Conditioner conditioner =
+        new(Rig, DelayModel.Onset(), SteadySourceMode.Auto, looksAhead: true, (_, _) => { });
     private readonly FrameAnalyser analyser = new(Rig.ChannelCount, Rig.WindowLength);
     private readonly IDelayScorer onset = DelayModel.Onset().CreateScorer(Rig.Layout, Rig.ChannelCount, Rig.WindowLength);
     private readonly PeakSearch search = new(Rig);
@@ -41,7 +42,8 @@ public class StageBenchmarks
     {
         for (int n = 0; n < Frames; n++)
         {
-            (frames[n], spectra[n]) = (new(Rig.ChannelCount, Rig.WindowLength) { Index = n }, new(Rig.ChannelCount, Rig.WindowLength));
+            (frames[n], spectra[n]) =
+                (new(Rig.ChannelCount, Rig.WindowLength) { Index = n }, new(Rig.ChannelCount, Rig.WindowLength));
             estimates[n] = new FrameEstimate(Rig.Layout);
             foreach ((float[] window, int channel) in frames[n].Samples.Zip(Rig.Channels))
             {
@@ -78,7 +80,8 @@ public class StageBenchmarks
     public void Track()
     {
         rows.Clear();
-        ForEachFrame(static (stages, n) => stages.tracker.Add(stages.trackedFrames++, stages.estimates[n].Proposals, stages.rows));
+        ForEachFrame(static (stages, n) =>
+            stages.tracker.Add(stages.trackedFrames++, stages.estimates[n].Proposals, stages.rows));
     }
 
     [Benchmark]

@@ -10,7 +10,9 @@ using Perfolizer.Horology;
 
 namespace Wav2Pos.Benchmarks.Speed;
 
-/// <summary>Runs <see cref="StageBenchmarks"/>, and sets each stage beside the time that its arithmetic takes at the peak rate.</summary>
+/// <summary>
+/// Runs <see cref="StageBenchmarks"/>, and sets each stage beside the time that its arithmetic takes at the peak rate.
+/// </summary>
 internal static class Stages
 {
     public static Command Command()

@@ -2,10 +2,6 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
-using Wav2Pos.Files;
-using Wav2Pos.Frames;
-using Wav2Pos.Models;
-using Wav2Pos.Neural.Networks;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Benchmarks.Speed;
@@ -69,7 +65,8 @@ internal static class WholeProcess
         (double Seconds, long PeakBytes) Median(int tool) => times.Select(run => run[tool]).Order().ElementAt(runs / 2);
         (double seconds, long bytes) = Median(0);
         double? other = tools.Length > 1 ? Median(1).Seconds : null;
-        Table.Row(name, $"{seconds:0.00}", $"{audioSeconds / seconds:0}", $"{bytes / 1e6:0}", $"{other:0.00}", $"{seconds / other:0.00}");
+        (double speed, double? share) = (audioSeconds / seconds, seconds / other);
+        Table.Row(name, $"{seconds:0.00}", $"{speed:0}", $"{bytes / 1e6:0}", $"{other:0.00}", $"{share:0.00}");
     }
 
     private static (double Seconds, long PeakBytes) Time(string tool, string[] arguments)

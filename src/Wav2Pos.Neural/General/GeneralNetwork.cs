@@ -36,7 +36,9 @@ internal sealed class GeneralNetwork : Network
     public ModelFile ToFile() =>
         ModelFile.Of(GeneralArchitecture.Kind, Architecture, GeneralJson.Default.GeneralArchitecture, this);
 
-    /// <summary>From [proposal, <see cref="ProposalFeatures.Length"/>] to [proposal, <see cref="GeneralArchitecture.Outputs"/>].</summary>
+    /// <summary>
+    /// From [proposal, <see cref="ProposalFeatures.Length"/>] to [proposal, <see cref="GeneralArchitecture.Outputs"/>].
+    /// </summary>
     /// <param name="features">Of proposals that all have these rows and pairs.</param>
     /// <param name="rows">The source and the microphones.</param>
     /// <param name="pairs">Each pair once. The network gets both orders.</param>

@@ -3,7 +3,9 @@ using static Wav2Pos.Conditioning.ShortSpectra;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>Measures a background's power in the quiet cells of some segments, as the <see cref="SpectralGate"/> will see it.</summary>
+/// <summary>
+/// Measures a background's power in the quiet cells of some segments, as the <see cref="SpectralGate"/> will see it.
+/// </summary>
 internal sealed class BackgroundMeter(int microphoneCount, List<Segment> segments, NoiseFloor floor)
 {
     private const int BinsPerBand = Bins / Segment.Bands, MostCells = 6;

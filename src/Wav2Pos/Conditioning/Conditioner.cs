@@ -125,7 +125,8 @@ internal sealed class Conditioner
         Background background = TakeHop();
         Unmix();
         bool isPassedOver = policy == SteadySourceMode.Ignore || (policy == SteadySourceMode.Auto && hasHeardOther);
-        bool isProvisional = policy == SteadySourceMode.Auto && !isPassedOver && background is { IsPresent: true, IsElectrical: false };
+        bool isProvisional =
+            policy == SteadySourceMode.Auto && !isPassedOver && background is { IsPresent: true, IsElectrical: false };
 
         // Frames go on hearing a steady source until it has left their windows.
         provisionalUntil = isProvisional ? taken + rig.WindowLength + Hop : provisionalUntil;

@@ -5,16 +5,22 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>Measures how much every channel leaks into the others, which makes the pairs agree at lag zero in loud cells.</summary>
+/// <summary>
+/// Measures how much every channel leaks into the others, which makes the pairs agree at lag zero in loud cells.
+/// </summary>
 internal sealed class CrosstalkSurvey(Rig rig)
 {
     /// <summary>How far over the floor a cell must be. Noise that is common to the channels takes more to be drowned.</summary>
     private const float LoudDecibels = 8, LoudOverCommonNoiseDecibels = 22;
 
-    /// <summary>The least agreement at lag zero to act on, which is a leak of -39 dB; and one that leaves no more than copies.</summary>
+    /// <summary>
+    /// The least agreement at lag zero to act on, which is a leak of -39 dB; and one that leaves no more than copies.
+    /// </summary>
     private const float LeastCoherence = 0.02f, CopyCoherence = 0.6f;
 
-    /// <summary>For a weak correlation of Gaussian signals, the mean cosine of their phase difference is this share of it.</summary>
+    /// <summary>
+    /// For a weak correlation of Gaussian signals, the mean cosine of their phase difference is this share of it.
+    /// </summary>
     private const float PhaseShare = MathF.PI / 4;
 
     private const int LeastBins = 4000;

@@ -2,7 +2,9 @@ using Wav2Pos.Frames;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>Finds channels that carry only their preamplifier's hiss: their level stays put while the others' rises and falls.</summary>
+/// <summary>
+/// Finds channels that carry only their preamplifier's hiss: their level stays put while the others' rises and falls.
+/// </summary>
 internal static class DeafnessTest
 {
     /// <summary>As ratios of amplitudes: 1 dB, 3 dB and 20 dB.</summary>

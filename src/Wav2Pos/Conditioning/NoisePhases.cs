@@ -3,7 +3,9 @@ using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>Random phases at magnitude 1 for short spectra, the same in every run. Each draw is another stretch of one table.</summary>
+/// <summary>
+/// Random phases at magnitude 1 for short spectra, the same in every run. Each draw is another stretch of one table.
+/// </summary>
 internal sealed class NoisePhases
 {
     private const int TableBins = 8192;

@@ -22,10 +22,14 @@ internal sealed class PolaritySurvey(Rig rig, DelayModel delays)
 
     private const float MostVote = 3;
 
-    /// <summary>A channel is turned round if its votes say so by this many deviations, and this share of its pairs agree.</summary>
+    /// <summary>
+    /// A channel is turned round if its votes say so by this many deviations, and this share of its pairs agree.
+    /// </summary>
     private const float LeastDeviations = 3.5f, LeastShare = 0.6f;
 
-    /// <summary>Voting costs as much as locating, so it slows down once every channel is clear, or after so many segments.</summary>
+    /// <summary>
+    /// Voting costs as much as locating, so it slows down once every channel is clear, or after so many segments.
+    /// </summary>
     private const int EnoughSegments = 32, SlowInterval = 64;
 
     /// <summary>A segment with no ripple in common is mostly noise, but may be a hiss from one place.</summary>
@@ -47,7 +51,9 @@ internal sealed class PolaritySurvey(Rig rig, DelayModel delays)
     /// <summary>[channel]: -1 for one that is wired the other way round from most, else 1.</summary>
     public float[] Signs { get; } = [.. rig.Channels.Select(_ => 1f)];
 
-    /// <summary>Whether a fair share of the segments had their source somewhere else than equally far from all microphones.</summary>
+    /// <summary>
+    /// Whether a fair share of the segments had their source somewhere else than equally far from all microphones.
+    /// </summary>
     public bool HasHeardOffCentre => 3 * offCentre > offCentre + atCentre;
 
     public void Add(FrameSpectra segment)
@@ -74,7 +80,9 @@ internal sealed class PolaritySurvey(Rig rig, DelayModel delays)
         }
     }
 
-    /// <summary>Finds the source by the higher of the two scores, which favours neither sign, and keeps its travel times.</summary>
+    /// <summary>
+    /// Finds the source by the higher of the two scores, which favours neither sign, and keeps its travel times.
+    /// </summary>
     private bool TryLocate()
     {
         TensorPrimitives.Max(asWired.Values, inverted.Values, either.Values);

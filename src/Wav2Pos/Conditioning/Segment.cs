@@ -80,7 +80,8 @@ internal sealed class Segment(Rig rig)
         float gain = 20 * MathF.Log10(level);
         for (int band = 0; band < Bands; band += Vector<float>.Count)
         {
-            Vector<float> decibels = (FastMath.Log(new Vector<float>(powers[band..])) * (10 / MathF.Log(10))) + new Vector<float>(gain);
+            Vector<float> decibels =
+                (FastMath.Log(new Vector<float>(powers[band..])) * (10 / MathF.Log(10))) + new Vector<float>(gain);
             (new Vector<float>(Decibels, band) + (decibels / LiveCount)).CopyTo(Decibels, band);
         }
     }

@@ -16,7 +16,9 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
     // replaces the rest has this share of its amplitude.
     private const float OpenRatio = 1.8f, FillShare = 0.5f;
 
-    /// <summary>Another sound shows when the logarithms of the bins' ratios beyond the first number add up to the second.</summary>
+    /// <summary>
+    /// Another sound shows when the logarithms of the bins' ratios beyond the first number add up to the second.
+    /// </summary>
     private const float ForegroundRatio = 4, ForegroundSum = 2;
 
     private readonly ShortSpectra window = new(microphoneCount);
@@ -101,7 +103,9 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
         (ratios[0], ratios[^1]) = (ratios[1], ratios[^2]);
     }
 
-    /// <summary>Smooths the ratios, since a lone bin of noise is often loud by chance. Returns the evidence of foreground.</summary>
+    /// <summary>
+    /// Smooths the ratios, since a lone bin of noise is often loud by chance. Returns the evidence of foreground.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float FindCuts()
     {

@@ -11,7 +11,8 @@ namespace Wav2Pos.Conditioning;
 /// <param name="RaisedShare">The agreement in somewhat louder cells, as a share of that in the quiet ones of their bands.</param>
 /// <param name="LoudShare">The same for the cells that are louder still.</param>
 /// <param name="Persistence">The agreement in the weaker half of the quiet cells, by time, as a share of the stronger.</param>
-internal readonly record struct Steadiness(float Coherence, float Deviations, float RaisedShare, float LoudShare, float Persistence)
+internal readonly record struct Steadiness(
+    float Coherence, float Deviations, float RaisedShare, float LoudShare, float Persistence)
 {
     // Chosen on simulated rooms with and without fans, for speech and music from sources that rest and that move.
     private const float LeastCoherence = 0.012f, LeastDeviations = 8;
@@ -108,7 +109,8 @@ internal sealed class SteadinessTest(Rig rig, List<Segment> segments, NoiseFloor
     }
 
     /// <summary>
-    /// The pairs' mean cosine in a cell: with all bins alike, and weighted by their power, since a note raises only a few of them.
+    /// The pairs' mean cosine in a cell: with all bins alike, and weighted by their power, since a note raises only a few of
+    /// them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (float Plain, float ByPower) CoherenceOf(Segment segment, int band)

@@ -5,7 +5,9 @@ using Wav2Pos.Geometry;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>Keeps the latest segments of a recording, surveys them every so often, and tells each what its background is.</summary>
+/// <summary>
+/// Keeps the latest segments of a recording, surveys them every so often, and tells each what its background is.
+/// </summary>
 internal sealed class Surveyor
 {
     /// <summary>A survey covers 6 s. Under 1.5 s, nothing can be called steady.</summary>
@@ -28,7 +30,9 @@ internal sealed class Surveyor
 
     /// <param name="rig">The microphones.</param>
     /// <param name="delays">To tell the polarities, and where steady sources are.</param>
-    /// <param name="isPrompt">Whether audio is waiting for the findings, so that they should come soon rather than cheaply.</param>
+    /// <param name="isPrompt">
+    /// Whether audio is waiting for the findings, so that they should come soon rather than cheaply.
+    /// </param>
     public Surveyor(Rig rig, DelayModel delays, bool isPrompt)
     {
         (this.rig, this.delays) = (rig, delays);

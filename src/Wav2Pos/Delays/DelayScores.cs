@@ -26,7 +26,9 @@ internal sealed class DelayScores(DelayLayout layout)
         }
     }
 
-    /// <summary>Takes from every pair the peak of a source with these travel times, in samples, so that a weaker one shows.</summary>
+    /// <summary>
+    /// Takes from every pair the peak of a source with these travel times, in samples, so that a weaker one shows.
+    /// </summary>
     public void RemovePeak(ReadOnlySpan<double> arrivals)
     {
         const int Reach = 3;

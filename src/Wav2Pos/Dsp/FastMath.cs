@@ -36,7 +36,8 @@ internal static class FastMath
         Vector<float> limit = new(60);
         Vector<float> octaves = Vector.MinNative(Vector.MaxNative(x * 1.44269504f, -limit), limit);
         Vector<float> whole = Vector.Round(octaves), r = octaves - whole;
-        Vector<float> series = Horner(r, Horner(r, Horner(r, Horner(r, new(0.00961813f), 0.05550411f), 0.24022651f), 0.69314718f), 1);
+        Vector<float> series =
+            Horner(r, Horner(r, Horner(r, Horner(r, new(0.00961813f), 0.05550411f), 0.24022651f), 0.69314718f), 1);
         return Vector.AsVectorSingle(Vector.AsVectorInt32(series) + (Vector.ConvertToInt32Native(whole) << 23));
     }
 

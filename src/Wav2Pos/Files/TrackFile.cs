@@ -53,7 +53,8 @@ public static class TrackFile
     private static int Format(TrackPoint row, TrackFormat format, Span<char> line)
     {
         (double time, int source, double sure) = (Cell.Rounded(row.TimeSeconds), row.Source, Cell.Rounded(row.Confidence));
-        (double x, double y, double z) = (Cell.Rounded(row.Position.X), Cell.Rounded(row.Position.Y), Cell.Rounded(row.Position.Z));
+        (double x, double y, double z) =
+            (Cell.Rounded(row.Position.X), Cell.Rounded(row.Position.Y), Cell.Rounded(row.Position.Z));
         CultureInfo culture = CultureInfo.InvariantCulture;
         _ = format == TrackFormat.Csv
             ? line.TryWrite(culture, $"{time:F4},{source},{x:F4},{y:F4},{z:F4},{sure:F4}\n", out int length)

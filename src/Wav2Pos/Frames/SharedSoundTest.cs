@@ -32,11 +32,7 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength, Fun
     private readonly float[] total = new float[windowLength / 2 / BinsPerCell];
 
     /// <summary>[band]: the same, averaged over each band.</summary>
-    private readonly double[] agreements =
-    [
-        .. Enumerable.Range(0, windowLength / 2 / BinsPerCell / CellsPerBand).Select(band => Enumerable.Range(0, 4).Average(
-            quarter => diffuseAgreement((band + ((quarter + 0.5) / 4)) * CellsPerBand * BinsPerCell * Acoustics.SampleRate / windowLength))),
-    ];
+    private readonly double[] agreements = ByBand(diffuseAgreement, windowLength / 2 / BinsPerCell / CellsPerBand);
 
     public bool Passes(FrameSpectra frame)
     {
@@ -63,6 +59,15 @@ internal sealed class SharedSoundTest(int microphoneCount, int windowLength, Fun
         }
 
         return best > Threshold;
+    }
+
+    private static double[] ByBand(Func<double, double> atHertz, int bands)
+    {
+        const int Points = 4;
+        double hertzPerBand = Acoustics.SampleRate / 2.0 / bands;
+        double MeanOf(int band) =>
+            Enumerable.Range(0, Points).Average(n => atHertz((band + ((n + 0.5) / Points)) * hertzPerBand));
+        return [.. Enumerable.Range(0, bands).Select(MeanOf)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -6,7 +6,9 @@ using Wav2Pos.Models;
 
 namespace Wav2Pos.General;
 
-/// <summary>Equation 6 for inference: q pools φ(R_ij, y_i, y_j) over both orders of every pair. One instance per thread.</summary>
+/// <summary>
+/// Equation 6 for inference: q pools φ(R_ij, y_i, y_j) over both orders of every pair. One instance per thread.
+/// </summary>
 internal sealed unsafe class TimeDelayKernel
 {
     private readonly int rowCount;

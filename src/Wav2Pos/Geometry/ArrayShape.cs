@@ -101,7 +101,8 @@ internal sealed class ArrayShape
         // The weak pull to the middle of the space picks one place on a flat array's axis.
         double pull = 1e-6 * ApertureMetres * ApertureMetres;
         Matrix3 normal = offsets.Aggregate(Matrix3.Diagonal(pull), (sum, offset) => sum + Matrix3.Outer(offset));
-        Point3 moment = offsets.Aggregate((space.Centre - centre) * pull, (sum, offset) => sum + (offset * (offset.Dot(offset) / 2)));
+        Point3 moment =
+            offsets.Aggregate((space.Centre - centre) * pull, (sum, offset) => sum + (offset * (offset.Dot(offset) / 2)));
         Point3 place = space.Clamp(centre + (normal.Inverse() * moment)) - centre;
         return offsets.Max(place.DistanceTo) - offsets.Min(place.DistanceTo) < FlatMetres;
     }

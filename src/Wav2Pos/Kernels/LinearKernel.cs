@@ -12,7 +12,8 @@ internal sealed unsafe class LinearKernel
     /// <param name="outputs">Their first length.</param>
     /// <param name="bias">[output], or empty for none.</param>
     /// <param name="offsetOf">Where an input lies, in floats from the start of its row. If null, they lie side by side.</param>
-    public LinearKernel(ReadOnlySpan<float> weights, int outputs, ReadOnlySpan<float> bias = default, Func<int, int>? offsetOf = null)
+    public LinearKernel(
+        ReadOnlySpan<float> weights, int outputs, ReadOnlySpan<float> bias = default, Func<int, int>? offsetOf = null)
     {
         int inputs = weights.Length / outputs;
         Outputs = MatrixProduct.PadColumns(outputs);

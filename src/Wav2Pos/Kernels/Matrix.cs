@@ -4,10 +4,13 @@ using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Kernels;
 
-/// <summary>Room for a layer's activations, in whole tiles, and with a spare tile so that a product may start at any row.</summary>
+/// <summary>
+/// Room for a layer's activations, in whole tiles, and with a spare tile so that a product may start at any row.
+/// </summary>
 internal sealed unsafe class Matrix(int rows, int columns)
 {
-    private readonly AlignedFloats values = new((MatrixProduct.PadRows(rows) + MatrixProduct.TileRows) * MatrixProduct.PadColumns(columns));
+    private readonly AlignedFloats values =
+        new((MatrixProduct.PadRows(rows) + MatrixProduct.TileRows) * MatrixProduct.PadColumns(columns));
 
     /// <summary>Padded.</summary>
     public int Columns { get; } = MatrixProduct.PadColumns(columns);

@@ -17,7 +17,8 @@ internal sealed class CustomMethod(Func<IPositionEstimator> create) : LocationMe
 
     private sealed class Estimator(IPositionEstimator estimator, Rig rig, double speedOfSound) : IFrameEstimator
     {
-        private readonly int[] inUsersOrder = [.. Enumerable.Range(0, rig.Positions.Length).OrderBy(place => rig.Channels[place])];
+        private readonly int[] inUsersOrder =
+            [.. Enumerable.Range(0, rig.Positions.Length).OrderBy(place => rig.Channels[place])];
         private readonly Point3[] microphones = [.. rig.Microphones.Select(microphone => microphone.Position).OfType<Point3>()];
         private readonly Box bounds = new(rig.Bounds.Min + rig.Origin, rig.Bounds.Max + rig.Origin);
 
@@ -37,7 +38,8 @@ internal sealed class CustomMethod(Func<IPositionEstimator> create) : LocationMe
             if (!guess.Position.IsFinite || guess.Probability is not (>= 0 and <= 1))
             {
                 throw new InputException(
-                    FormattableString.Invariant($"{estimator.GetType().Name} gave {guess.Position} a probability of {guess.Probability}. ")
+                    $"{estimator.GetType().Name} gave {guess.Position} "
+                    + FormattableString.Invariant($"a probability of {guess.Probability}. ")
                     + "Give a finite position, and a probability from 0 to 1.");
             }
 

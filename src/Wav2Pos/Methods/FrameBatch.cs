@@ -8,7 +8,8 @@ namespace Wav2Pos.Methods;
 /// <summary>Consecutive frames, with room for what becomes of them. Batches are reused.</summary>
 internal sealed class FrameBatch(Rig rig, int capacity)
 {
-    public Frame[] Frames { get; } = [.. Enumerable.Range(0, capacity).Select(_ => new Frame(rig.ChannelCount, rig.WindowLength))];
+    public Frame[] Frames { get; } =
+        [.. Enumerable.Range(0, capacity).Select(_ => new Frame(rig.ChannelCount, rig.WindowLength))];
 
     /// <summary>[frame]: set by whoever fills the batch. A silent frame skips every stage.</summary>
     public bool[] IsSilent { get; } = new bool[capacity];

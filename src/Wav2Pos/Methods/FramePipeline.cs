@@ -11,7 +11,9 @@ namespace Wav2Pos.Methods;
 /// </summary>
 internal sealed class FramePipeline : IDisposable
 {
-    /// <summary>Neighbours in a batch share work. The count is odd, since every second frame may lean on both of its own.</summary>
+    /// <summary>
+    /// Neighbours in a batch share work. The count is odd, since every second frame may lean on both of its own.
+    /// </summary>
     public const int BatchSize = 9;
 
     private readonly Rig rig;
@@ -33,7 +35,8 @@ internal sealed class FramePipeline : IDisposable
         mostRunning = threads == 1 ? 0 : threads + 2;
         framer = new Framer(rig.ChannelCount, rig.WindowLength);
         IsPrompt = options.Mode == TrackingMode.Live || (isLive && options.Mode != TrackingMode.Static);
-        conditioner = new Conditioner(rig, method.Delays ?? DelayModel.GccPhat, options.SteadySources, looksAhead: !IsPrompt, Cut);
+        conditioner =
+            new Conditioner(rig, method.Delays ?? DelayModel.GccPhat, options.SteadySources, looksAhead: !IsPrompt, Cut);
         silence = new SilenceRule(rig.Positions.Length);
         pool = new WorkerPool(() => new FrameWorker(rig, method.CreateEstimator(rig, options), batchSize), threads);
         batch = new FrameBatch(rig, batchSize);

@@ -77,7 +77,8 @@ internal sealed class SteeredResponse(DelayModel delays, Func<Rig, int, IProposa
                 return false;
             }
 
-            (Proposal before, Proposal after) = (Proposal.Likeliest(estimates[0].Proposals), Proposal.Likeliest(estimates[2].Proposals));
+            (Proposal before, Proposal after) =
+                (Proposal.Likeliest(estimates[0].Proposals), Proposal.Likeliest(estimates[2].Proposals));
             double logOdds = Math.Min(before.LogOdds, after.LogOdds);
             if (logOdds < SureLogOdds || before.Position.DistanceTo(after.Position) > NearMetres)
             {

@@ -29,7 +29,8 @@ internal sealed record ModelFile(string Kind, string Architecture, IReadOnlyDict
     /// <summary>The model of that name in an assembly, or else the file.</summary>
     public static ModelFile Open(string nameOrPath, Assembly home, params string[] kinds)
     {
-        using Stream? embedded = nameOrPath.Length == 0 || Path.HasExtension(nameOrPath) ? null : home.GetManifestResourceStream(nameOrPath);
+        using Stream? embedded =
+            nameOrPath.Length == 0 || Path.HasExtension(nameOrPath) ? null : home.GetManifestResourceStream(nameOrPath);
         return embedded is null ? Load(nameOrPath, kinds) : Load(embedded, $"the embedded model '{nameOrPath}'", kinds);
     }
 

@@ -16,7 +16,8 @@ internal sealed class NamedWeights(ModelFile file, string prefix = "")
     /// <summary>A tensor's elements, row by row.</summary>
     /// <exception cref="InputException">The file has no such tensor.</exception>
     public ReadOnlySpan<float> Read(string name, params ReadOnlySpan<long> shape) =>
-        file.Tensors.GetValueOrDefault(prefix + name) is { Type: StoredTensor.Float32 } tensor && shape.SequenceEqual(tensor.Shape)
+        file.Tensors.GetValueOrDefault(prefix + name) is { Type: StoredTensor.Float32 } tensor
+        && shape.SequenceEqual(tensor.Shape)
             ? tensor.Floats
             : throw file.Damaged($"it lacks a tensor '{prefix}{name}' of shape [{string.Join(", ", shape.ToArray())}]");
 }

@@ -43,7 +43,8 @@ internal sealed class FrameByFrame(Rig rig, int sources) : ITrackBuilder
             ranked.Sort(static (a, b) => b.LogOdds.CompareTo(a.LogOdds));
             for (int rank = 0; rank < Math.Min(sources, ranked.Length) && (rank == 0 || ranked[rank].Probability > 0.5); rank++)
             {
-                rows.Add(new TrackPoint(Frame.SecondsAt(frame.Index), rank + 1, ranked[rank].Position, ChanceOfHit(ranked[rank])));
+                Proposal proposal = ranked[rank];
+                rows.Add(new TrackPoint(Frame.SecondsAt(frame.Index), rank + 1, proposal.Position, ChanceOfHit(proposal)));
             }
         }
     }

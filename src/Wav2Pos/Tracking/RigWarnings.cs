@@ -78,7 +78,8 @@ internal sealed class RigWarnings
         if (IsNews(found.VagueSteadySource is not null && namedSteadySources == 0, ref hasNamedRoomNoise))
         {
             string guess = Describe(found.VagueSteadySource!.Value + rig.Origin);
-            Warn($"A steady source, such as a fan or a vent, sounds perhaps at {guess}, but no place fits it clearly. {SteadyPolicy}");
+            Warn($"A steady source, such as a fan or a vent, sounds perhaps at {guess}, but no place fits it clearly. "
+                + SteadyPolicy);
         }
 
         if (IsNews(found.HasCommonNoise, ref hasNamedNoise))
@@ -89,7 +90,8 @@ internal sealed class RigWarnings
 
         if (IsNews(found.Crosstalk > 0, ref hasNamedCrosstalk))
         {
-            Warn(Invariant($"There is crosstalk: each channel leaks into the others at about {20 * Math.Log10(found.Crosstalk):0} dB. ")
+            double decibels = 20 * Math.Log10(found.Crosstalk);
+            Warn(Invariant($"There is crosstalk: each channel leaks into the others at about {decibels:0} dB. ")
                 + "It is taken out. Check the cables and the recorder's routing.");
         }
 
@@ -176,7 +178,8 @@ internal sealed class RigWarnings
     }
 
     private string NamesOf(ChannelSet channels) => string.Join(", ", rig.Channels.Index()
-        .Where(entry => channels.Contains(entry.Index)).Select(entry => entry.Item).Order().Select(user => rig.Microphones[user].Name));
+        .Where(entry => channels.Contains(entry.Index)).Select(entry => entry.Item).Order()
+        .Select(user => rig.Microphones[user].Name));
 
     private void Warn(string text) => options.Warn?.Invoke(text);
 }

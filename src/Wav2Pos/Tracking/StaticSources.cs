@@ -25,7 +25,9 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
     private double lastSeconds;
     private long frameCount, leftOutSum;
 
-    /// <summary>How well the first source's place fits the delays, from 0 to 1. Known once the rows are, and 1 without scores.</summary>
+    /// <summary>
+    /// How well the first source's place fits the delays, from 0 to 1. Known once the rows are, and 1 without scores.
+    /// </summary>
     public double Fit { get; private set; } = 1;
 
     public void Add(in Observation frame, List<TrackPoint> rows)
@@ -79,7 +81,8 @@ internal sealed class StaticSources(Rig rig, int sources, bool hasScores) : ITra
         List<Proposal> distinct = [];
         foreach (Proposal peak in ranked)
         {
-            if (distinct.Count < sources && distinct.TrueForAll(other => other.Position.DistanceTo(peak.Position) >= 2 * Odds.HitMetres))
+            bool isNew = distinct.TrueForAll(other => other.Position.DistanceTo(peak.Position) >= 2 * Odds.HitMetres);
+            if (isNew && distinct.Count < sources)
             {
                 distinct.Add(peak);
             }

@@ -11,7 +11,8 @@ internal sealed class TrackWarnings(Rig rig, Action<string>? warn)
     // Sound rigs in simulated rooms mostly stay on the right side of these.
     private const double LowConfidence = 0.5, LowFrameProbability = 0.33, PoorFit = 0.6, MostShareAtEdge = 0.15;
 
-    private const string RunCheck = "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.";
+    private const string RunCheck =
+        "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.";
 
     private long soundingFrames, rowCount, rowsAtEdge;
     private double bestProbabilitySum, confidenceSum;
@@ -61,7 +62,8 @@ internal sealed class TrackWarnings(Rig rig, Action<string>? warn)
         {
             return isExplained
                 ? "Nothing else can be placed, so the track is empty."
-                : "The microphones share no sound that can be placed, so the track is empty. If they should, run 'wav2pos check'.";
+                : "The microphones share no sound that can be placed, so the track is empty. "
+                    + "If they should, run 'wav2pos check'.";
         }
 
         // A few microphones of a wrong rig can agree on a smooth track, so the frames' own odds count too.

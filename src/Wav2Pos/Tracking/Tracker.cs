@@ -27,7 +27,9 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     private readonly PathBeam beam = new(sources);
     private readonly Smoother smoother = new();
 
-    /// <summary>The frames not yet reported. Until a path has begun, each with sound has its own estimate to fall back on.</summary>
+    /// <summary>
+    /// The frames not yet reported. Until a path has begun, each with sound has its own estimate to fall back on.
+    /// </summary>
     private readonly Queue<(long Frame, bool IsSounding, TrackPoint? Alone)> waiting = [];
 
     private readonly List<Proposal> none = [];

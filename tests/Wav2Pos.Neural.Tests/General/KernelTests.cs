@@ -52,7 +52,8 @@ public sealed class KernelTests : TorchTest
         var network = new OnsetNetwork(new OnsetArchitecture(bands, width, depth, filters));
         using var frozen = no_grad();
         network.parameters().ToList().ForEach(values => values.normal_(0, 0.07));
-        Tensor features = randn(1, OnsetFeatures.PerBin, Steps, OnsetFeatures.Bins), views = randn(1, OnsetArchitecture.Views, Lags);
+        Tensor features =
+            randn(1, OnsetFeatures.PerBin, Steps, OnsetFeatures.Bins), views = randn(1, OnsetArchitecture.Views, Lags);
         Tensor masks = empty(1, Steps, OnsetArchitecture.Masks, OnsetFeatures.Bins), scores = empty(1, Lags);
         float[] margin = new float[LagFilterKernel.Margin];
         NamedWeights weights = network.ToDelayModel().Weights;

@@ -24,7 +24,8 @@ internal sealed record Outcome(Scene Scene, TrackPoint[] Track, List<string> War
         return new Outcome(scene, scene.Locate(Method, options, audio), warnings, steady);
     }
 
-    public void AssertWarns(string text) => Assert.Contains(Warnings, warning => warning.Contains(text, StringComparison.Ordinal));
+    public void AssertWarns(string text) =>
+        Assert.Contains(Warnings, warning => warning.Contains(text, StringComparison.Ordinal));
 
     private bool IsWrong(TrackPoint row) => Enumerable.Range(1, Scene.SourceCount)
         .All(source => Scene.PositionAt(source, row.TimeSeconds).DistanceTo(row.Position) > 0.3);

@@ -58,7 +58,8 @@ public sealed class SteadySourceTests
     [Fact]
     public void A_fridge_that_starts_midway_is_passed_over_from_its_first_sound()
     {
-        Scene talker = Scenes.Make(WithFan with { SteadySourceCount = 0, Seconds = 5, ClosingSilenceSeconds = 1, StudioSeed = 3 });
+        Scene talker =
+            Scenes.Make(WithFan with { SteadySourceCount = 0, Seconds = 5, ClosingSilenceSeconds = 1, StudioSeed = 3 });
         Scene fridge = Scenes.Make(WithFan with { SourceCount = 0, Seconds = 10, StudioSeed = 3 });
         float[][] audio = [.. talker.Audio.Zip(fridge.Audio, float[] (first, then) => [.. first, .. then.Select(x => 0.2f * x)])];
 
@@ -107,7 +108,8 @@ public sealed class SteadySourceTests
     {
         Scene scene = Talker.Value;
         var options = new LocatorOptions { Mode = TrackingMode.Live, Bounds = scene.Room, Threads = 3 };
-        using LiveLocator live = new Locator(scene.Microphones, LocationMethod.General(), options).OpenStream(Acoustics.SampleRate);
+        using LiveLocator live =
+            new Locator(scene.Microphones, LocationMethod.General(), options).OpenStream(Acoustics.SampleRate);
 
         List<TrackPoint> rows = [.. Enumerable.Range(0, scene.Audio[0].Length).Chunk(777).SelectMany(block =>
             live.Push([.. block.SelectMany(instant => scene.Audio.Select(channel => channel[instant]))]))];

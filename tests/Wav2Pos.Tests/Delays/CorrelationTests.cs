@@ -53,7 +53,8 @@ public sealed class CorrelationTests
         // A random walk, since the analyser takes differences.
         float sum = 0;
         float[] sound = [.. Scenes.Noise(1, Length + 60)[0].Select(step => sum += step)];
-        FrameSpectra frame = Analysed([.. Enumerable.Range(0, Length).Select(n => sound[n + 60] + (0.7f * sound[n]))], sound[60..]);
+        FrameSpectra frame =
+            Analysed([.. Enumerable.Range(0, Length).Select(n => sound[n + 60] + (0.7f * sound[n]))], sound[60..]);
         float[] echoing = new float[Length], dry = new float[Length];
 
         new Whitener(Length).Whiten(frame.Spectra[0], frame.Spectra[1], echoing, dry);

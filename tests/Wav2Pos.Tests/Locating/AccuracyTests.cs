@@ -36,7 +36,8 @@ public sealed class AccuracyTests
     public void Tracks_scenes_of_another_simulator(string group, TrackingMode mode, int sources, double centimetres)
     {
         var options = new LocatorOptions { Mode = mode, Sources = sources };
-        IEnumerable<double> errors = SharedTake.Matching("scenes", $"{group}-*").Concat(SharedTake.Matching("lived", $"{group}-*"))
+        IEnumerable<double> errors = SharedTake.Matching("scenes", $"{group}-*")
+            .Concat(SharedTake.Matching("lived", $"{group}-*"))
             .SelectMany(take => take.Score(options).ErrorsMetres);
 
         Assert.InRange(100 * errors.Average(), 0, centimetres);

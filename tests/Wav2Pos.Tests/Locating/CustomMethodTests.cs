@@ -13,7 +13,8 @@ public sealed class CustomMethodTests
     {
         float[][] audio = [.. Scene.Audio.Select((channel, index) => channel.Select(x => index == 5 ? 30 * x : x).ToArray())];
 
-        TrackPoint[] track = Scene.Locate(LocationMethod.From(() => new Loudest(0.9)), new() { Mode = TrackingMode.Untracked }, audio);
+        TrackPoint[] track =
+            Scene.Locate(LocationMethod.From(() => new Loudest(0.9)), new() { Mode = TrackingMode.Untracked }, audio);
 
         Assert.NotEmpty(track);
         Assert.All(track, row => Assert.InRange(row.Position.DistanceTo(Scene.Microphones[5].Position!.Value), 0, 1e-5));

@@ -116,8 +116,8 @@ public sealed record GeneralTraining(string SoundsFolder)
         stage.Train(
             network.Wav2Pos,
             new Schedule(Steps, RateShare * 2e-3, WeightDecay: 0.05, WarmUpSteps: Steps / 50, Beta2: 0.99),
-            $"GeneralTraining {{ SoundsFolder = {SoundsFolder}, OnsetSteps = {OnsetSteps}, OnsetFrom = {OnsetFrom}, Steps = {Steps}, "
-                + $"Rooms = {Rooms}, AudioTokens = {AudioTokens} }}{Start}",
+            $"GeneralTraining {{ SoundsFolder = {SoundsFolder}, OnsetSteps = {OnsetSteps}, OnsetFrom = {OnsetFrom}, "
+                + $"Steps = {Steps}, Rooms = {Rooms}, AudioTokens = {AudioTokens} }}{Start}",
             random => ProposalTask.MakeBatch(examples, ProposalsPerStep, random),
             batch => task.Loss(batch, stage.Device),
             () => Stage.Mean(HeldOut(), batch => task.Measure(batch, stage.Device)));

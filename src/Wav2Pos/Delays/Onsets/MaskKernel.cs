@@ -9,7 +9,9 @@ using static Wav2Pos.Models.OnsetArchitecture;
 
 namespace Wav2Pos.Delays.Onsets;
 
-/// <summary>The onset network's weighing of spectrogram cells for inference, a channel at a time. One instance per thread.</summary>
+/// <summary>
+/// The onset network's weighing of spectrogram cells for inference, a channel at a time. One instance per thread.
+/// </summary>
 internal sealed unsafe class MaskKernel
 {
     private readonly int steps, bands, bandBins, width;
