@@ -11,8 +11,9 @@ namespace Wav2Pos.Conditioning;
 /// <param name="RaisedShare">The agreement in somewhat louder cells, as a share of that in the quiet ones of their bands.</param>
 /// <param name="LoudShare">The same for the cells that are louder still.</param>
 /// <param name="Persistence">The agreement in the weaker half of the quiet cells, by time, as a share of the stronger.</param>
+/// <param name="RestsAtFloor">Whether its bands are quiet too often for a level that merely wanders.</param>
 internal readonly record struct Steadiness(
-    float Coherence, float Deviations, float RaisedShare, float LoudShare, float Persistence)
+    float Coherence, float Deviations, float RaisedShare, float LoudShare, float Persistence, bool RestsAtFloor)
 {
     // Chosen on simulated rooms with and without fans, for speech and music from sources that rest and that move.
     private const float LeastCoherence = 0.012f, LeastDeviations = 8;
@@ -24,7 +25,7 @@ internal readonly record struct Steadiness(
     /// <summary>Whether there is a source, however faint, and the louder cells are not its own.</summary>
     public bool KeepsItsLevel => Deviations > LeastDeviations && RaisedShare < MostRaisedShare && LoudShare < MostLoudShare;
 
-    public bool IsSteady => IsClear && KeepsItsLevel && Persistence > LeastPersistence;
+    public bool IsSteady => IsClear && KeepsItsLevel && RestsAtFloor && Persistence > LeastPersistence;
 }
 
 /// <summary>Steers the microphones at a place, and compares how well they agree in quiet cells and in louder ones.</summary>
@@ -32,6 +33,11 @@ internal sealed class SteadinessTest(Rig rig, List<Segment> segments, NoiseFloor
 {
     /// <summary>In cells so far over the floor a steady source has a tenth to two fifths of the power.</summary>
     private const float RaisedFromDecibels = 4, RaisedToDecibels = 10;
+
+    /// <summary>
+    /// The quiet cells that a steady source's bands have: a number, and a share of all. Chosen on simulated rooms.
+    /// </summary>
+    private const float LeastQuietCells = 4, LeastQuietShare = 0.2f;
 
     private readonly Spectrum[] steering = Spectrum.Many(rig.Positions.Length, rig.WindowLength);
 
@@ -53,6 +59,7 @@ internal sealed class SteadinessTest(Rig rig, List<Segment> segments, NoiseFloor
         }
 
         Mean early = default, late = default;
+        float quietCells = 0, bandWeights = 1e-9f;
         Comparison raisedShare = default, loudShare = default;
         for (int band = firstBand; band < Segment.Bands; band++)
         {
@@ -79,6 +86,8 @@ internal sealed class SteadinessTest(Rig rig, List<Segment> segments, NoiseFloor
             }
 
             QuietCoherence[band] = quiet.Value;
+            float weight = Math.Max(0, quiet.Value);
+            (quietCells, bandWeights) = (quietCells + (weight * quietCount), bandWeights + weight);
             raisedShare.Add(raised, quietByPower);
             loudShare.Add(loud, quietByPower);
         }
@@ -91,7 +100,8 @@ internal sealed class SteadinessTest(Rig rig, List<Segment> segments, NoiseFloor
             Deviations: mean * MathF.Sqrt(2 * terms),
             RaisedShare: raisedShare.Share(mean),
             LoudShare: loudShare.Share(mean),
-            Persistence: Math.Min(early.Value, late.Value) / Math.Max(early.Value, late.Value));
+            Persistence: Math.Min(early.Value, late.Value) / Math.Max(early.Value, late.Value),
+            RestsAtFloor: quietCells / bandWeights > LeastQuietCells + (LeastQuietShare * segments.Count));
     }
 
     /// <summary>The phasors that undo a delay.</summary>

@@ -7,7 +7,7 @@ using Wav2Pos.Search;
 namespace Wav2Pos.Tracking;
 
 /// <summary>Each frame's own estimate. Several sources are numbered by their odds, afresh in each frame.</summary>
-internal sealed class FrameByFrame(Rig rig, int sources) : ITrackBuilder
+internal sealed class FrameByFrame(int sources) : ITrackBuilder
 {
     /// <summary>A proposal that is likelier than this is taken as it is.</summary>
     private const double LikelyProbability = 0.3;
@@ -16,7 +16,7 @@ internal sealed class FrameByFrame(Rig rig, int sources) : ITrackBuilder
     /// The place with the least expected distance to a single source: the proposals' median, weighted by their chances.
     /// That is the best proposal when it is likelier than the rest together, and a hedge between them when it is not.
     /// </summary>
-    public static TrackPoint Estimate(long frame, List<Proposal> proposals, int spareRanges)
+    public static TrackPoint Estimate(long frame, List<Proposal> proposals)
     {
         Proposal best = Proposal.Likeliest(proposals);
         Point3 place = best.Probability < LikelyProbability ? Median(proposals, best.Position) : best.Position;
@@ -27,14 +27,14 @@ internal sealed class FrameByFrame(Rig rig, int sources) : ITrackBuilder
             near += proposal.Position.DistanceTo(place) < Odds.HitMetres ? ChanceOfHit(proposal) : 0;
         }
 
-        return new TrackPoint(Frame.SecondsAt(frame), 1, place, Confidence.OfFrame(near / Math.Max(1, all), spareRanges));
+        return new TrackPoint(Frame.SecondsAt(frame), 1, place, Confidence.OfFrame(near / Math.Max(1, all)));
     }
 
     public void Add(in Observation frame, List<TrackPoint> rows)
     {
         if (frame.IsSounding && sources == 1)
         {
-            rows.Add(Estimate(frame.Index, frame.Estimate.Proposals, Math.Max(0, rig.SpareRanges - frame.LeftOutCount)));
+            rows.Add(Estimate(frame.Index, frame.Estimate.Proposals));
         }
         else if (frame.IsSounding)
         {

@@ -167,7 +167,7 @@ internal sealed class RigWarnings
         if (IsNews(share > 0.5, ref hasNamedTreble))
         {
             Warn($"Most of the energy, {Math.Ceiling(100 * share)} %, lies above 8 kHz, where nothing is located. "
-                + "The track is of whatever sounds below that.");
+                + "The track is of whatever sounds below that. For high calls, use 'wav2pos events'.");
         }
     }
 

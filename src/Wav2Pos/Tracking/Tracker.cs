@@ -53,7 +53,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
         }
 
         bool isAlone = sources == 1 && proposals.Count > 0 && beam.Best[0] is null;
-        waiting.Enqueue((frame, proposals.Count > 0, isAlone ? FrameByFrame.Estimate(frame, proposals, spareRanges) : null));
+        waiting.Enqueue((frame, proposals.Count > 0, isAlone ? FrameByFrame.Estimate(frame, proposals) : null));
         if (waiting.Count > lagFrames)
         {
             ReportOldest(rows);
@@ -93,7 +93,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
                 && (sources == 1 || IsPresent(smoothed)))
             {
                 Point3 position = rig.Bounds.Clamp(smoothed.Position);
-                double confidence = Confidence.OfPath(smoothed, rig.CovarianceAt(position), spareRanges, IsLive);
+                double confidence = Confidence.OfPath(smoothed, rig, spareRanges, IsLive);
                 rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, confidence));
             }
         }

@@ -34,7 +34,7 @@ internal sealed class TrackingRun : IDisposable
         this.rig = rig;
         newBuilder = options.Mode switch
         {
-            TrackingMode.Untracked => () => new FrameByFrame(rig, options.Sources),
+            TrackingMode.Untracked => () => new FrameByFrame(options.Sources),
             TrackingMode.Static => () => new StaticSources(rig, options.Sources, hasScores: method.Delays is not null),
             TrackingMode.Live => () => new Tracker(rig, options.Sources, Tracker.LiveLag),
             _ => () => new Tracker(rig, options.Sources, Tracker.OfflineLag),
