@@ -78,6 +78,14 @@ internal static class RigFaults
         bool IsRight(Finding finding) => finding.Channels.SequenceEqual(guilty.Order())
             && (finding.Kind == fault.Kind || (finding.Kind == FaultKind.MisplacedOrOffset
                 && fault.Kind is FaultKind.Misplaced or FaultKind.Offset or FaultKind.Drift));
+
+        // What went wrong is listed apart from the table.
+        if (findings.Count(IsRight) != findings.Count || (findings.Count == 0 && fault.Kind is not null))
+        {
+            Console.Error.WriteLine($"{fault.Name} [{string.Join(' ', guilty)}] of {rig.Audio.Length}: "
+                + string.Join(' ', findings.Select(finding => finding.Problem)));
+        }
+
         return (findings.Count > 0, findings.Any(IsRight), findings.Any(finding => finding.Channels.Except(guilty).Any()));
     }
 

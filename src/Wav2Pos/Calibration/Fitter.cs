@@ -18,7 +18,7 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     private static readonly double[] Reaches = [9, 5];
 
     /// <summary>These take only the nearest peaks, and so shed the echoes of near walls.</summary>
-    private static readonly double[] NarrowReaches = [4, 3];
+    private static readonly double[] NarrowReaches = [4, 3, 2];
 
     public Evidence Evidence => evidence;
 
@@ -66,8 +66,12 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     /// <summary>Adjusts a fit within the hollow in which it lies, so that it does not slide to an echo nearby.</summary>
     public Fit Settle(Fit start) => Steps(start, NarrowReaches[..1], FewSteps);
 
-    /// <summary>The last adjustment of a rig.</summary>
-    public Fit Polish(Fit start) => Steps(start, NarrowReaches, ManySteps, PathPrior.Loose);
+    /// <summary>The last adjustment of a rig. A smooth path cannot bend one that measured positions hold.</summary>
+    public Fit Polish(Fit start)
+    {
+        bool isHeld = start.Model.Used.All(channel => start.Model[channel].SlackMetres == ChannelModel.Measured);
+        return Steps(start, NarrowReaches, 2 * ManySteps, isHeld ? PathPrior.Smooth : PathPrior.Loose);
+    }
 
     /// <summary>What the rest of a rig would be without one channel.</summary>
     public Fit LeaveOut(Fit fit, int channel) => Adjust(fit.With(fit.Model.Without([channel])), mostSteps: ManySteps);
