@@ -16,6 +16,16 @@ internal sealed record Space(Box Sources, double? Height, Box Microphones)
     /// <summary><see cref="Sources"/> at the source's height, if that is known.</summary>
     public Box Path => Height is { } z ? new Box(Sources.Min with { Z = z }, Sources.Max with { Z = z }) : Sources;
 
+    /// <summary>Whether <see cref="Sources"/> is a room, with walls.</summary>
+    public bool IsRoom { get; init; }
+
+    /// <summary>A place's mirror images in the walls, the floor and the ceiling. None if the room is unknown.</summary>
+    public IEnumerable<Point3> ImagesOf(Point3 place) =>
+        from corner in IsRoom ? [Sources.Min, Sources.Max] : Array.Empty<Point3>()
+        let mirrored = (corner * 2) - place
+        from image in new[] { place with { X = mirrored.X }, place with { Y = mirrored.Y }, place with { Z = mirrored.Z } }
+        select image;
+
     /// <summary>Room to spare around a rig and its path, for when nothing is known of the room.</summary>
     public static Space Around(Estimate estimate)
     {
@@ -33,7 +43,7 @@ internal sealed record Space(Box Sources, double? Height, Box Microphones)
 
         // Bounds that hold every microphone are taken for the room, whose walls rule out a microphone's mirror images.
         bool isRoom = options.Bounds is { Size.Z: > 0 } && known.All(sources.Grow(WallMetres).Contains);
-        return new Space(sources, height, isRoom
-            ? sources.Grow(WallMetres / 2) : Box.Around([.. known, sources.Min, sources.Max]).Grow(1));
+        Box forMicrophones = isRoom ? sources.Grow(WallMetres / 2) : Box.Around([.. known, sources.Min, sources.Max]).Grow(1);
+        return new Space(sources, height, forMicrophones) { IsRoom = isRoom };
     }
 }

@@ -9,8 +9,8 @@ namespace Wav2Pos.Diagnosis;
 /// </summary>
 internal static class CoherenceTest
 {
-    /// <summary>In standard errors, and as a share of the height that chance reaches.</summary>
-    private const double Sureness = 4, LeastExcess = 0.25;
+    /// <summary>In standard errors, and as a share of the height that chance reaches. Noise gives up to 0.09.</summary>
+    private const double Sureness = 4, LeastExcess = 0.13;
 
     /// <summary>Groups of channels that are linked by shared sound, the largest first.</summary>
     /// <param name="evidence">Plain correlations, whose lags reach twice as far as sound in the room can.</param>

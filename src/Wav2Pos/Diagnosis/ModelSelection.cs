@@ -15,7 +15,8 @@ internal sealed class ModelSelection
     /// <summary>The least detour of an echo that is heard apart from the direct sound.</summary>
     private const double EchoMetres = 0.2;
 
-    private const double LeastSpeedShare = 0.012;
+    /// <summary>Past 8 %, or 48 °C, it is likelier that few microphones have let the track shrink.</summary>
+    private const double LeastSpeedShare = 0.012, MostSpeedShare = 0.08;
 
     /// <summary>
     /// Echoes and the tape measure gave sound rigs up to 31 in simulated rooms, and an error of 20 cm gives 40 to 150.
@@ -97,11 +98,13 @@ internal sealed class ModelSelection
 
     private bool IsLarge(Repair repair) => repair.Kind switch
     {
-        FaultKind.SpeedOfSound => Math.Abs((repair.Fit.Model.SpeedOfSound / model.SpeedOfSound) - 1)
+        FaultKind.SpeedOfSound => Math.Abs(SpeedShare(repair))
             > Math.Max(LeastSpeedShare, Sureness * fitter.ErrorsOf(repair.Fit).SpeedShare),
         FaultKind.Swapped or FaultKind.Misplaced => Distance(repair) > LeastMetres,
         _ => Lengthening(model, repair.Fit, repair.Channels[0]).Max(Math.Abs) > LeastMetres,
     };
+
+    private double SpeedShare(Repair repair) => (repair.Fit.Model.SpeedOfSound / model.SpeedOfSound) - 1;
 
     private double Distance(Repair repair) =>
         model[repair.Channels[0]].Stated.DistanceTo(repair.Fit.Model[repair.Channels[0]].Position);
@@ -122,7 +125,8 @@ internal sealed class ModelSelection
         if (repair.Kind == FaultKind.SpeedOfSound)
         {
             // The gain is small, since the stated rig bends to take up most of the error.
-            return gain > 1.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total;
+            return gain > 2.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total
+                && fit.ChiSquareOf(gain) > LeastChiSquare / 2 && Math.Abs(SpeedShare(repair)) < MostSpeedShare;
         }
 
         if (!blamed.Any(channel => fit.Support(channel) > Math.Max(0, 0.4 * fit.TypicalSupport)))
@@ -139,6 +143,16 @@ internal sealed class ModelSelection
 
         // Among all the places in a room, one fits well by chance more easily than among the clocks.
         double sureness = Sureness + (IsAnywhere(repair) ? 1.5 : 1);
-        return lost > least && fit.ChiSquareOf(gain) > LeastChiSquare && gain > sureness * error;
+        return lost > least && fit.ChiSquareOf(gain) > LeastChiSquare && gain > sureness * error
+            && !(mayBeEcho && IsWallEcho(fit, blamed[0], gain));
+    }
+
+    /// <summary>A microphone that furniture hides from the source fits at its stated place's mirror image in a wall.</summary>
+    private bool IsWallEcho(Fit repaired, int channel, double gain)
+    {
+        Fit[] images = [.. fitter.Space.ImagesOf(model[channel].Stated)
+            .Select(image => repaired.With(model.With(channel, model[channel].At(image, 3 * ChannelModel.Measured))))];
+        return images.OrderByDescending(image => image.Total).Take(2)
+            .Any(image => fitter.Adjust(image, blurSamples: 1).GainOver(stated).Mean > 0.75 * gain);
     }
 }
