@@ -27,7 +27,7 @@ internal sealed class ChangeTests(Fitter fitter, Fit stated)
     /// <summary>
     /// Against a yardstick, the share of support that channels have at least where they fit, and at most where not.
     /// </summary>
-    private const double Fits = 0.5, Fails = 0.75;
+    private const double Fits = 0.35, Fails = 0.75;
 
     private readonly RigModel model = stated.Model;
     private readonly ScoredFrame[] frames = stated.Evidence.Frames;
