@@ -67,7 +67,7 @@ internal sealed class Determinacy(MicrophoneArray microphones, LocatorOptions op
         double typicalMetres = Tally.Median(all.Except(unheard).Select(channel => uncertainties[channel].PositionMetres));
         bool isShaky = all.All(IsSought) && (2 * vague.Length >= all.Length || typicalMetres > ShakyMetres);
         vague = isShaky ? [.. all.Except(unheard)] : vague;
-        WarnOfUnheard([.. unheard.Where(channel => IsSought(channel) || fit.Model[channel].ClockFreedom != ClockFreedom.None)]);
+        WarnOfUnheard(unheard);
         WarnOfVague(vague, walk);
         int[] determined = [.. all.Except(unheard).Except(vague)];
         foreach (int channel in determined)

@@ -32,16 +32,16 @@ internal sealed class RecorderClocks
     /// <param name="microphones">For their names.</param>
     /// <param name="warn">Told of files that cannot be lined up.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InputException">The audio is one file, or a pipe.</exception>
+    /// <exception cref="InputException">The audio is one file.</exception>
     public static RecorderClocks Find(
         Recording audio, MicrophoneArray microphones, Action<string>? warn, CancellationToken cancellation)
     {
         int[] leaders = [.. audio.Recorders.Select(recorder => Array.IndexOf(audio.Recorders, recorder))];
         int[] distinct = [.. leaders.Distinct()];
-        if (distinct.Length < 2 || audio.IsLive)
+        if (distinct.Length < 2)
         {
-            throw new InputException($"--free-clocks gives each file its own clock, but {audio.Name} is "
-                + $"{(audio.IsLive ? "a pipe" : "one file")}. Give a file for each recorder, or leave the option out.");
+            throw new InputException($"--free-clocks gives each file its own clock, but {audio.Name} is one file. "
+                + "Give a file for each recorder, or leave the option out.");
         }
 
         // A sound lies later in a file that started earlier.

@@ -20,6 +20,8 @@ public sealed class RigCalibrator(DelayModel delays, LocatorOptions? options = n
     /// <summary>What the rough clocks may be off by, beyond the delays in the room, as a distance.</summary>
     private const double RoughClockMetres = 6;
 
+    private const int FewestPhones = 6;
+
     private const long LongTakeSamples = 300 * Acoustics.SampleRate;
 
     private readonly LocatorOptions options = options ?? new LocatorOptions();
@@ -42,14 +44,10 @@ public sealed class RigCalibrator(DelayModel delays, LocatorOptions? options = n
         CancellationToken cancellation = default)
     {
         options.Validate();
-        opening ??= new RecordingOptions();
+        opening = Named(paths, opening ?? new RecordingOptions());
         using Recording audio = Recording.Open(paths, opening with { IsUnaligned = FreeClocks });
-        MicrophoneArray microphones = audio.Microphones ?? Unmeasured(audio);
-        if (microphones.Count < 2)
-        {
-            throw new InputException($"{audio.Name} has only one channel. Give the recordings of all microphones together.");
-        }
-
+        MicrophoneArray microphones = audio.Microphones!;
+        RequireUsable(audio);
         RecorderClocks? clocks = FreeClocks ? RecorderClocks.Find(audio, microphones, options.Warn, cancellation) : null;
         using Recording? lined = clocks is null ? null
             : Recording.Open(paths, opening with { Clocks = clocks.Starts, Warn = null, Note = null });
@@ -57,16 +55,9 @@ public sealed class RigCalibrator(DelayModel delays, LocatorOptions? options = n
         RigModel stated = RigModel.Of(microphones, options.SpeedOfSound, ChannelModel.Measured);
         stated = clocks?.Free(stated, excerpt, cancellation) ?? stated;
 
-        var survey = new Survey(microphones, options, opening.Tell, cancellation);
-        double Reach(int first, int second) => survey.ReachMetres(first, second) + (stated.HasFreeClocks ? RoughClockMetres : 0);
-        var gatherer = new EvidenceGatherer(excerpt, stated, Reach, Survey.MostFrames, cancellation);
-        int[] inverted =
-            PolarityEstimate.FindInverted(gatherer.Score(DelayModel.GccPhat), [.. Enumerable.Range(0, microphones.Count)]);
-        Array.ForEach(excerpt, stretch => stretch.Invert(inverted));
-        Evidence evidence = gatherer.ScoreForeground(delays, done => progress?.Report(0.15 + (0.25 * done)));
-        SurveyResult found = survey.Run(evidence, stated, Trust.Unknown, done => progress?.Report(0.4 + (0.6 * done)));
-
-        if (found.Clocks.Any(clock => clock is not null) && excerpt[^1].Start < LongTakeSamples && FreeClocks)
+        (SurveyResult found, int[] inverted) =
+            Solve(new Survey(microphones, options, opening.Tell, cancellation), excerpt, stated, progress, cancellation);
+        if (found.Clocks.Any(clock => clock is not null) && FreeClocks && excerpt[^1].Start < LongTakeSamples)
         {
             opening.Tell("A minute of sound gives the drifts to some ppm, which is centimetres after a minute and metres after "
                 + "an hour. For a longer take, calibrate on all of it, with a walk at its start and its end.");
@@ -83,18 +74,51 @@ public sealed class RigCalibrator(DelayModel delays, LocatorOptions? options = n
         return new FoundMicrophones(completed, [.. found.Placements.Select(place => place?.UncertaintyMetres)], completed)
         {
             Walk = found.Walk,
-            IsComplete = found.Walk.Length > 0
-                && completed.All(microphone => microphone.Position is not null && (microphone.Clock is not null || !FreeClocks)),
+            IsComplete = !found.Clocks.Contains(null) && completed.All(microphone => microphone.Clock is not null || !FreeClocks),
         };
     }
 
-    /// <summary>Microphones are named after their files where each has its own, so that the table finds them again.</summary>
-    private static MicrophoneArray Unmeasured(Recording audio)
+    /// <summary>
+    /// Makes up the microphones if none are given. Where there is a file for each, they take the files' names, so that the table
+    /// finds them again. A phone often saves its one place as stereo, so among enough files each counts once.
+    /// </summary>
+    private static RecordingOptions Named(IReadOnlyList<string> paths, RecordingOptions opening)
     {
-        string[] stems = [.. audio.ChannelOrigins.Select(origin => Path.GetFileNameWithoutExtension(origin))];
-        bool areNames = audio.Recorders.Distinct().Count() == stems.Length && stems.Distinct().Count() == stems.Length;
-        return new MicrophoneArray(
-            stems.Select((stem, channel) => new Microphone(areNames ? stem : MicrophoneArray.DefaultName(channel), null)),
-            audio.Name);
+        if (opening.Microphones is not null)
+        {
+            return opening;
+        }
+
+        using Recording audio = Recording.Open(paths, opening with { IsUnaligned = true, Warn = null, Note = null });
+        RequireUsable(audio);
+        string[] stems = [.. audio.ChannelOrigins.Select(origin => Path.GetFileNameWithoutExtension(origin)).Distinct()];
+        int[] widths = [.. audio.Recorders.CountBy(recorder => recorder).Select(file => file.Value)];
+        bool arePhones = widths.Length >= FewestPhones && widths.Max() == 2 && opening.Channels is null;
+        IEnumerable<string> names = stems.Length == widths.Length && (widths.Max() == 1 || arePhones)
+            ? stems
+            : Enumerable.Range(0, audio.ChannelCount).Select(MicrophoneArray.DefaultName);
+        return opening with { Microphones = new MicrophoneArray(names.Select(name => new Microphone(name, null)), audio.Name) };
+    }
+
+    private static void RequireUsable(Recording audio)
+    {
+        if (audio.ChannelCount < 2 || audio.IsLive)
+        {
+            throw new InputException(
+                $"{audio.Name} {(audio.IsLive ? "is a pipe" : "has one channel")}. Give the files of all microphones together.");
+        }
+    }
+
+    /// <summary>Undoes inverted channels, scores the excerpt, and surveys the rig.</summary>
+    private (SurveyResult Found, int[] Inverted) Solve(
+        Survey survey, Stretch[] excerpt, RigModel stated, IProgress<double>? progress, CancellationToken cancellation)
+    {
+        double Reach(int first, int second) => survey.ReachMetres(first, second) + (stated.HasFreeClocks ? RoughClockMetres : 0);
+        var gatherer = new EvidenceGatherer(excerpt, stated, Reach, Survey.MostFrames, cancellation);
+        int[] channels = [.. Enumerable.Range(0, stated.Channels.Count)];
+        int[] inverted = PolarityEstimate.FindInverted(gatherer.Score(DelayModel.GccPhat), channels);
+        Array.ForEach(excerpt, stretch => stretch.Invert(inverted));
+        Evidence evidence = gatherer.ScoreForeground(delays, done => progress?.Report(0.15 + (0.25 * done)));
+        return (survey.Run(evidence, stated, Trust.Unknown, done => progress?.Report(0.4 + (0.6 * done))), inverted);
     }
 }

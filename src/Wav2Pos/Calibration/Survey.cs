@@ -46,6 +46,9 @@ internal sealed class Survey(
     /// <summary>A rig that is set free gains up to about this chi-square over one that was measured well.</summary>
     private const double ContradictionChiSquare = 60;
 
+    /// <summary>A given position that misses by so many times the others' mean is a blunder, as long as so many remain.</summary>
+    private const int BlunderRatio = 5, FewestAnchors = 5;
+
     private readonly int[] given =
         [.. Enumerable.Range(0, microphones.Count).Where(one => microphones[one].Position is not null)];
 
@@ -73,7 +76,7 @@ internal sealed class Survey(
 
         Solution? solution = Space is { } space
             ? SolveInFrame(evidence, stated, space, trust, progress)
-            : new RigSolver(evidence, stated, null, cancellation).Solve(progress) is { } shape ? GiveFrame(shape, stated) : null;
+            : SolveShape(evidence, stated, progress);
         SurveyResult result = limits.Sift(solution?.Polished(cancellation), cancellation);
         if (result.Walk.Length > 0)
         {
@@ -99,9 +102,14 @@ internal sealed class Survey(
         return chosen?.Moved(FrameChoice.SideOf(chosen.Best.Estimate, microphones, options));
     }
 
-    /// <summary>Turns a shape upright, and then onto the few positions that are given.</summary>
-    private Solution GiveFrame(Solution shape, RigModel stated)
+    /// <summary>Finds the shape alone, turns it upright, and then onto the few positions that are given.</summary>
+    private Solution? SolveShape(Evidence evidence, RigModel stated, Action<double> progress)
     {
+        if (new RigSolver(evidence, stated.Without(given), null, cancellation).Solve(progress) is not { } shape)
+        {
+            return null;
+        }
+
         Solution upright = shape.Moved(FrameChoice.Upright(shape.Best, options));
         return given.Any(channel => shape.Best.Model[channel].IsUsed) ? Anchor(upright, stated, ChannelModel.Measured) : upright;
     }
@@ -111,23 +119,47 @@ internal sealed class Survey(
     /// </summary>
     private static Solution Anchor(Solution solution, RigModel stated, double leastSlackMetres)
     {
-        int[] both = [.. stated.Used.Intersect(solution.Best.Model.Used)];
-        solution =
-            solution.Moved(RigidMotion.Between(both.Select(one => (solution.Best.Model[one].Position, stated[one].Stated))));
-        double squares = both.Sum(one => Math.Pow(solution.Best.Model[one].Position.DistanceTo(stated[one].Stated), 2));
+        RigModel model = solution.Best.Model;
+        RigidMotion Onto(int[] channels) =>
+            RigidMotion.Between(channels.Select(one => (model[one].Position, stated[one].Stated)));
+        double Miss(RigidMotion motion, int channel) => motion.Apply(model[channel].Position).DistanceTo(stated[channel].Stated);
+
+        // A position that is plainly wrong among good ones would turn the whole frame.
+        int[] both = [.. stated.Used.Intersect(model.Used)];
+        while (both.Length > FewestAnchors)
+        {
+            int worst = both.MaxBy(channel => Miss(Onto(both), channel));
+            int[] rest = [.. both.Except([worst])];
+            if (Miss(Onto(rest), worst) < BlunderRatio * rest.Average(channel => Miss(Onto(rest), channel)))
+            {
+                break;
+            }
+
+            both = rest;
+        }
+
+        double squares = both.Sum(channel => Math.Pow(Miss(Onto(both), channel), 2));
         double slack = Math.Sqrt(squares / Math.Max(1, (3 * both.Length) - 6));
         slack = slack < 4 * ChannelModel.Measured && leastSlackMetres == ChannelModel.Measured ? ChannelModel.Measured
             : Math.Max(slack, leastSlackMetres);
-        return solution with { Best = solution.Best.With(WithSlack(solution.Best.Model, stated, slack)) };
+        solution = solution.Moved(Onto(both));
+        RigModel anchored = WithSlack(solution.Best.Model, stated, ChannelModel.Free)
+            .Map((channel, own) => both.Contains(channel) ? own with { SlackMetres = slack } : own);
+        return solution with { Best = solution.Best.With(anchored) };
     }
 
     private void Explain(RigModel found)
     {
         if (given.Any(channel => found[channel].SlackMetres > ChannelModel.Measured))
         {
-            double farthest = given.Max(channel => found[channel].Position.DistanceTo(found[channel].Stated));
+            double farthest = given.Max(channel => found[channel].Position.DistanceTo(microphones[channel].Position!.Value));
             note?.Invoke(Invariant($"The given positions were moved by up to {100 * farthest:0} cm to fit the sound. ")
                 + "They still fix the frame, so any shift or turn that they share remains.");
+        }
+
+        if (options.Bounds?.Grow(0.1) is { } room && !found.Used.All(channel => room.Contains(found[channel].Position)))
+        {
+            note?.Invoke("As found, the rig reaches outside --room or --bounds. If it is a room, locate without that option.");
         }
 
         if (FrameChoice.Describe([.. given.Select(channel => microphones[channel].Position!.Value)], options) is { } frame)

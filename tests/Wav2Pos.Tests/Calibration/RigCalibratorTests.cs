@@ -49,6 +49,36 @@ public sealed class RigCalibratorTests : IDisposable
     }
 
     [Fact]
+    public void Stereo_phones_get_their_drift_from_both_ends_of_a_long_take()
+    {
+        // Dropping one sample in 5,000 is a clock that runs 200 ppm slow, and so 40 ms by the second walk.
+        foreach ((int channel, float[] walk) in Tour.Audio.Index())
+        {
+            float[] take = [.. walk, .. new float[190 * Acoustics.SampleRate], .. walk];
+            take = channel == 2 ? [.. take.Where((_, n) => n % 5000 != 2500)] : take;
+            WavFile.Write(temp[$"phone {channel + 1}.wav"], channel == 4 ? [take, take] : [take]);
+        }
+
+        FoundMicrophones found = Calibrate(temp.Path, null, freeClocks: true);
+
+        Assert.Equal("phone 5", found.Microphones[4].Name);
+        Assert.Equal(8, found.Microphones.Count);
+        Assert.Equal(-200, found.Microphones[2].Clock!.Value.DriftPpm, 0.5);
+    }
+
+    [Fact]
+    public void One_wrong_position_is_corrected_without_turning_the_frame()
+    {
+        Point3[] stated = [.. Tour.TruePositions];
+        stated[3] += new Point3(0.5, -0.4, 0.3);
+
+        FoundMicrophones found = Calibrate(Tour.Audio, new MicrophoneArray(stated));
+
+        Assert.All(found.Microphones.Zip(Tour.TruePositions), pair =>
+            Assert.InRange(pair.First.Position!.Value.DistanceTo(pair.Second), 0, 0.08));
+    }
+
+    [Fact]
     public void Rough_positions_fix_the_frame_and_their_uncertainty_is_honest()
     {
         var random = new Random(1);
