@@ -21,6 +21,9 @@ internal sealed class Inspection(
     /// <summary>The channels that nothing has been found to be broken in so far.</summary>
     private int[] working = [.. Enumerable.Range(0, microphones.Count)];
 
+    /// <summary>The channels whose polarity has been turned over in the excerpt.</summary>
+    private int[] turned = [];
+
     public RigReport Run(Action<double> progress)
     {
         var stated = RigModel.Of(microphones, options.SpeedOfSound, ChannelModel.Measured);
@@ -94,11 +97,7 @@ internal sealed class Inspection(
             return;
         }
 
-        if (test.InvertedIn(found) is [_, ..] inverted)
-        {
-            results.Add(wording.Inverted(inverted));
-        }
-
+        turned = test.InvertedIn(found);
         if (found.HasCommonNoise)
         {
             results.Add(Wording.CommonNoise());
@@ -128,7 +127,9 @@ internal sealed class Inspection(
         }
         else
         {
-            TestCoherence(gatherer.Score(DelayModel.GccPhat), alike);
+            Evidence plain = gatherer.Score(DelayModel.GccPhat);
+            TestCoherence(plain, alike);
+            ConfirmPolarity(plain);
             RigModel model = cut.Without(stated.Used.Except(working).Concat(strays.Keys));
             if (IsOverdetermined(model))
             {
@@ -164,6 +165,20 @@ internal sealed class Inspection(
         }
 
         Array.ForEach([.. working.Except(largest)], channel => Reject(wording.Unrelated(channel)));
+    }
+
+    /// <summary>
+    /// Polarity was judged at the stated positions, so a misplaced microphone may have been turned over by mistake.
+    /// </summary>
+    private void ConfirmPolarity(Evidence plain)
+    {
+        int[] mistaken =
+            turned.Length > 0 && working.Length > 0 ? [.. PolarityEstimate.FindInverted(plain, working).Intersect(turned)] : [];
+        Array.ForEach(excerpt, stretch => stretch.Invert(mistaken));
+        if (turned.Except(mistaken).ToArray() is [_, ..] inverted)
+        {
+            results.Add(wording.Inverted(inverted));
+        }
     }
 
     private bool IsOverdetermined(RigModel model)

@@ -125,8 +125,8 @@ internal sealed class ModelSelection
         if (repair.Kind == FaultKind.SpeedOfSound)
         {
             // The gain is small, since the stated rig bends to take up most of the error.
-            return gain > 2.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total
-                && fit.ChiSquareOf(gain) > LeastChiSquare / 2 && Math.Abs(SpeedShare(repair)) < MostSpeedShare;
+            return gain > 1.5 * error && gain > (fit.IsAtRest ? 0.15 : 0.01) * fit.Total
+                && Math.Abs(SpeedShare(repair)) < MostSpeedShare;
         }
 
         if (!blamed.Any(channel => fit.Support(channel) > Math.Max(0, 0.4 * fit.TypicalSupport)))

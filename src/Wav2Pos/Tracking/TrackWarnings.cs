@@ -12,13 +12,16 @@ internal sealed class TrackWarnings(Rig rig, Action<string>? warn)
     private const double LowConfidence = 0.5, LowFrameProbability = 0.33, PoorFit = 0.6, MostShareAtEdge = 0.15;
 
     private const string RunCheck =
-        "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks.";
+        "Run 'wav2pos check' with the same files to test the microphones' order, positions and clocks. "
+        + "Separate recorders need 'wav2pos calibrate --free-clocks' first.";
 
+    private readonly ClockWatch clocks = new(rig);
     private long soundingFrames, rowCount, rowsAtEdge;
     private double bestProbabilitySum, confidenceSum;
 
     public void See(in Observation frame)
     {
+        clocks.See(frame);
         if (frame.IsSounding)
         {
             soundingFrames++;
@@ -44,6 +47,11 @@ internal sealed class TrackWarnings(Rig rig, Action<string>? warn)
             warn?.Invoke(doubt);
         }
 
+        if (clocks.Warning() is { } outOfStep)
+        {
+            warn?.Invoke(outOfStep);
+        }
+
         if (rowsAtEdge > MostShareAtEdge * rowCount)
         {
             (Point3 min, Point3 max) = (rig.Bounds.Min + rig.Origin, rig.Bounds.Max + rig.Origin);
@@ -63,7 +71,7 @@ internal sealed class TrackWarnings(Rig rig, Action<string>? warn)
             return isExplained
                 ? "Nothing else can be placed, so the track is empty."
                 : "The microphones share no sound that can be placed, so the track is empty. "
-                    + "If they should, run 'wav2pos check'.";
+                    + "If they should, run 'wav2pos check', or 'wav2pos calibrate --free-clocks' for separate recorders.";
         }
 
         // A few microphones of a wrong rig can agree on a smooth track, so the frames' own odds count too.
