@@ -43,8 +43,8 @@ internal sealed class Survey(
     /// <summary>How far off a rough position may be per axis, and the least that is assumed once it has been improved.</summary>
     private const double RoughMetres = 0.25, LeastRoughMetres = 0.02;
 
-    /// <summary>A rig that is set free gains up to about this chi-square over one that was measured well.</summary>
-    private const double ContradictionChiSquare = 60;
+    /// <summary>By fitting echoes, a free rig gains up to about this chi-square over one that was measured well.</summary>
+    private const double ContradictionChiSquare = 150;
 
     /// <summary>A given position that misses by so many times the others' mean is a blunder, as long as so many remain.</summary>
     private const int BlunderRatio = 5, FewestAnchors = 5;
@@ -77,7 +77,11 @@ internal sealed class Survey(
         Solution? solution = Space is { } space
             ? SolveInFrame(evidence, stated, space, trust, progress)
             : SolveShape(evidence, stated, progress);
-        SurveyResult result = limits.Sift(solution?.Polished(cancellation), cancellation);
+
+        // Polishing moves the microphones a little, so a frame that hugs them is chosen again.
+        solution = solution?.Polished(cancellation);
+        solution = given.Length == 0 ? solution?.Moved(FrameChoice.Upright(solution.Best, options)) : solution;
+        SurveyResult result = limits.Sift(solution, cancellation);
         if (result.Walk.Length > 0)
         {
             Explain(solution!.Best.Model);
