@@ -110,10 +110,11 @@ public sealed class DataSetTests : IDisposable
     [Fact]
     public void A_withheld_microphone_is_scored_where_it_is_found_and_as_3_m_where_it_is_not()
     {
-        var take = LabelledTake.FromScene("take", Scene);
+        // A straight walk would leave the microphone anywhere on a circle.
+        var take = LabelledTake.FromScene("take", Calibration.Walk.Moving);
         var options = new EvaluationOptions { Setup = Setup.UnknownMicrophones, Locator = new LocatorOptions { Threads = 1 } };
 
-        Assert.InRange(Run(take, options with { KnownMicrophones = 10 }).MicrophoneMetres!.Value.Value, 1e-4, 0.5);
+        Assert.InRange(Run(take, options with { KnownMicrophones = 8 }).MicrophoneMetres!.Value.Value, 1e-4, 0.5);
         Assert.Equal(3, Run(take, options with { KnownMicrophones = 4 }).MicrophoneMetres!.Value.Value);
         Refusal.Says(() => Run(take, options), "2a", "--microphones");
     }
