@@ -133,12 +133,16 @@ internal sealed class Conditioner
         Handling = taken <= provisionalUntil ? SteadyHandling.Provisional
             : isPassedOver ? SteadyHandling.PassedOver
             : SteadyHandling.None;
-        bool hasOutput = gate.Run(hop, background.IsPresent && (isPassedOver || background.IsElectrical) ? background : null);
+        bool isRemoved = background.IsPresent && (isPassedOver || background.IsElectrical);
+        bool hasOutput = gate.Run(hop, isRemoved ? background : null);
         Rewire();
 
         int count = hasOutput ? (int)Math.Min(Hop, written - passed) : 0;
         passed += count;
-        lastForeground = gate.HasForeground && !Found.IsOneSignal ? passed : lastForeground;
+
+        // A background that is cut off by the start or the end of the recording makes a click, which is no other sound.
+        bool isCutOff = isRemoved && (taken <= 2 * Hop || taken > written);
+        lastForeground = gate.HasForeground && !isCutOff && !Found.IsOneSignal ? passed : lastForeground;
         pass(hop, count);
     }
 

@@ -96,8 +96,7 @@ internal sealed class PolaritySurvey(Rig rig, DelayModel delays)
         if (!rig.Shape.IsCompact)
         {
             // An electrical leak lies at lag zero, and keeps its sign whatever the microphones' wiring.
-            Array.Clear(arrivals);
-            either.RemovePeak(arrivals);
+            either.RemoveLagZero();
         }
 
         (search ??= new PeakSearch(rig)).Find(either, sources: 1, places);

@@ -51,7 +51,7 @@ internal sealed class SteadySurvey(Rig rig, DelayModel delays, List<Segment> seg
 
         if (isWired)
         {
-            scores.RemovePeak(arrivals);
+            scores.RemoveLagZero();
         }
 
         FindPlaces(background, found, mustFit: isWired);

@@ -43,6 +43,9 @@ internal sealed class DelayScores(DelayLayout layout)
         }
     }
 
+    /// <summary>The same for a signal that reaches all channels at once.</summary>
+    public void RemoveLagZero() => RemovePeak(stackalloc double[MicrophoneArray.MaxCount + 1]);
+
     /// <summary>The score at a fractional lag and its two derivatives by lag, from a Catmull-Rom spline.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (float Value, float Slope, float Curvature) At(int pair, double lag)

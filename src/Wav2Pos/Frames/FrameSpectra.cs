@@ -20,6 +20,9 @@ internal sealed class FrameSpectra(int channelCount, int windowLength)
     /// <summary>Whether the microphones show signs of hearing the same sound, wherever it may be.</summary>
     public bool HasSharedSound { get; set; }
 
+    /// <summary>Whether agreement at lag zero is left over from an electrical fault, and must not be taken for a source.</summary>
+    public bool DistrustsLagZero { get; set; }
+
     /// <summary>The microphones that carry nothing.</summary>
     public ChannelSet Dead { get; set; }
 

@@ -13,7 +13,7 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
 
     private readonly FrameAnalyser analyser = new(rig.Positions.Length, rig.WindowLength, rig.DiffuseAgreement);
     private readonly ToneTest tone = new(rig.Positions.Length, rig.WindowLength);
-    private readonly CentreGuard centre = new(rig);
+    private readonly CentreTest centre = new(rig);
     private readonly FrameSpectra[] spectra =
         [.. Enumerable.Range(0, capacity).Select(_ => new FrameSpectra(rig.ChannelCount, rig.WindowLength))];
 
@@ -25,7 +25,9 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
             if (!batch.IsSilent[place])
             {
                 batch.Estimates[audible].Proposals.Clear();
-                analyser.Analyse(batch.Frames[place], spectra[audible++]);
+                FrameSpectra frame = spectra[audible++];
+                analyser.Analyse(batch.Frames[place], frame);
+                frame.DistrustsLagZero = batch.HadCommonSignal[place] && centre.IsOnlyATrace(frame);
             }
         }
 
@@ -38,18 +40,13 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
         {
             Observation observation = batch.IsSilent[place]
                 ? new Observation(batch.Frames[place].Index, Activity.Silent, batch.Estimates[0])
-                : Observe(spectra[next], batch.Estimates[next++], batch.HadCommonSignal[place]);
+                : Observe(spectra[next], batch.Estimates[next++]);
             batch.Observations[place] = observation with { Handling = batch.Handling[place] };
         }
     }
 
-    private Observation Observe(FrameSpectra frame, FrameEstimate estimate, bool hadCommonSignal)
+    private Observation Observe(FrameSpectra frame, FrameEstimate estimate)
     {
-        if (hadCommonSignal)
-        {
-            centre.Apply(frame, estimate.Proposals);
-        }
-
         bool hasTooFew = frame.Dead.Count + frame.Copied.Count > rig.SpareRanges;
         if (hasTooFew || tone.IsSteadyTone(frame))
         {

@@ -30,6 +30,11 @@ internal sealed class MultilatMethod(DelayModel delays, int peaksPerPair) : Loca
             {
                 FrameEstimate estimate = estimates[place];
                 scorer.Score(frames[place], estimate.Scores);
+                if (frames[place].DistrustsLagZero)
+                {
+                    estimate.Scores.RemoveLagZero();
+                }
+
                 candidates.PickPeaks(estimate.Scores, peaksPerPair + sources - 1);
                 while (estimate.Proposals.Count < sources && ransac.Solve(candidates) is var (position, support))
                 {

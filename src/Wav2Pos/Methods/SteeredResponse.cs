@@ -61,6 +61,11 @@ internal sealed class SteeredResponse(DelayModel delays, Func<Rig, int, IProposa
                 scorer.ScoreAmongNeighbours(frame, estimate.Scores);
             }
 
+            if (frame.DistrustsLagZero)
+            {
+                estimate.Scores.RemoveLagZero();
+            }
+
             search.Find(estimate.Scores, options.Sources, estimate.Proposals);
             judge.Judge(frame, estimate.Scores, estimate.Proposals);
         }

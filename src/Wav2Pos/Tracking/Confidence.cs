@@ -24,6 +24,9 @@ internal static class Confidence
     /// </summary>
     private const double WorstFit = 0.4, SoundFit = 0.7;
 
+    /// <summary>The share of the geometry's variance that no smoothing removes: ranges that are always off by 4 mm.</summary>
+    private const double LastingShare = 0.07;
+
     private static readonly PathWeights Offline = new(
         new(Bias: 5.27, MeanOdds: 1.57, Sightings: -1.08, Vagueness: -0.5, Scarcity: 0.16, Compact: -2.51),
         new(Bias: 3.31, Geometry: -0.72, Vagueness: -0.82));
@@ -42,7 +45,8 @@ internal static class Confidence
         (RightWeights right, NearWeights near) = isLive ? Live : Offline;
         double meanProbability = path.Support / (path.Sightings + 1e-3);
         double vagueness = Math.Log(path.Covariance.Trace / UsualPathVariance);
-        double geometry = Math.Log(rig.CovarianceAt(rig.Bounds.Clamp(path.Position)).Trace / HitVariance);
+        Matrix3 ofGeometry = rig.CovarianceAt(rig.Bounds.Clamp(path.Position));
+        double geometry = Math.Log(ofGeometry.Trace / HitVariance);
 
         // Many weak sightings in a row are more often an echo that stays put than a few are.
         double isRight = right.Bias
@@ -52,7 +56,7 @@ internal static class Confidence
             + (right.Scarcity / (1 + spareRanges))
             + (rig.Shape.IsCompact ? right.Compact : 0);
         double isNear = near.Bias + (near.Geometry * geometry) + (near.Vagueness * vagueness);
-        double most = 1 - Math.Exp(-path.Support / LeastSupport);
+        double most = Math.Min(1 - Math.Exp(-path.Support / LeastSupport), Odds.OfHit(ofGeometry * LastingShare));
         return Math.Min(most, Odds.ToProbability(isRight) * Odds.ToProbability(isNear));
     }
 

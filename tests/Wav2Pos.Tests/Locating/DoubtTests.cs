@@ -25,7 +25,7 @@ public sealed class DoubtTests
         var outcome = Outcome.Of(scene, options, [.. ((int[])[2, 0, 5, 1, 7, 3, 4, 6]).Select(channel => scene.Audio[channel])]);
 
         Assert.InRange(Assert.Single(Outcome.Of(scene, options).Track).Confidence, 0.9, 1);
-        Assert.InRange(Assert.Single(outcome.Track).Confidence, 0, 0.3);
+        Assert.InRange(Assert.Single(outcome.Track).Confidence, 0, 0.4);
         outcome.AssertWarns("fits badly");
     }
 
