@@ -18,6 +18,8 @@ var root = new RootCommand("Measures the figures in the docs, on simulated scene
     Study.Command("microphones", "How well unmeasured and rough microphones are found.", 16, UnmeasuredMicrophones.Run),
     Study.Command("calibrate", "How well calibrate finds a rig on one clock, and how often it fails.", 20, Tours.OneClock),
     Study.Command("free-clocks", "The same for separate recorders.", 20, Tours.FreeClocks),
+    Study.Command("setups", "A site model in the paper's four setups, in one fixed room.", 40, SiteModels.Setups),
+    Study.Command("denoising", "A site model's denoising, beside the best low-pass filter.", 12, SiteModels.Denoising),
     WholeProcess.Command(),
     Stages.Command(),
 };

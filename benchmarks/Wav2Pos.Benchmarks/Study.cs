@@ -12,6 +12,9 @@ namespace Wav2Pos.Benchmarks;
 /// <param name="Threads">Scenes at once.</param>
 internal sealed record Study(string SoundsFolder, int SceneCount, LocationMethod Model, LocationMethod? Ablated, int Threads)
 {
+    /// <summary>As it was given.</summary>
+    public string ModelName { get; init; } = "";
+
     public SoundLibrary Speech { get; } = SoundLibrary.FromFolder(Path.Combine(SoundsFolder, "speech"));
 
     public SoundLibrary Music { get; } = SoundLibrary.FromFolder(Path.Combine(SoundsFolder, "music"));
@@ -29,7 +32,10 @@ internal sealed record Study(string SoundsFolder, int SceneCount, LocationMethod
             parsed.GetValue(scenes),
             Wav2PosModel.Load(parsed.GetRequiredValue(model)),
             parsed.GetValue(ablated) is { } path ? Wav2PosModel.Load(path) : null,
-            parsed.GetValue(threads))));
+            parsed.GetValue(threads))
+        {
+            ModelName = parsed.GetRequiredValue(model),
+        }));
         return command;
     }
 
