@@ -11,7 +11,7 @@ internal static class DenoiseCommand
 {
     private const string Description = """
         Writes a site model's reconstruction of every channel, at 16 kHz. It removes noise, and much of the treble with it.
-        Example: wav2pos denoise take.wav --mics mics.csv --model luvira -o clean.wav
+        Example: wav2pos denoise take.wav --mics mics.csv --model luvira-paper -o clean.wav
         """;
 
     public static Command Create()

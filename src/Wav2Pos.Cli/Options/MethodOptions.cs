@@ -15,7 +15,7 @@ internal sealed class MethodOptions
     private readonly Option<string> model = new("--model")
     {
         HelpName = "NAME|FILE",
-        Description = "For wav2pos: general, luvira, or a model file. [default: general]",
+        Description = "For wav2pos: general, luvira, luvira-paper, or a model file. [default: general]",
     };
 
     private readonly Option<string> delays = new("--delays")

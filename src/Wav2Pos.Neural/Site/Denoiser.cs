@@ -19,7 +19,7 @@ public sealed class Denoiser
 
     private readonly ModelFile file;
 
-    /// <param name="nameOrPath">"luvira", or the file of a site model.</param>
+    /// <param name="nameOrPath">"luvira", "luvira-paper", or the file of a site model.</param>
     /// <exception cref="InputException">The file is missing, damaged, of another kind, or from a newer version.</exception>
     public Denoiser(string nameOrPath) => file = ModelFiles.Open(nameOrPath, SiteNetwork.Kind);
 
