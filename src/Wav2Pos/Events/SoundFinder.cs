@@ -27,7 +27,7 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
 
     private readonly SoundLocator locator = new(block, site, resolution);
     private readonly EchoTest echoes = new(block, site, resolution);
-    private readonly Syllables syllables = new(site, resolution);
+    private readonly Syllables syllables = new(block, site, resolution);
     private readonly List<(Template Template, DropReason Reason)> failed = [];
 
     public Findings Find()

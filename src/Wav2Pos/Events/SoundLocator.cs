@@ -25,11 +25,9 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
     /// <summary>The radius is widened by this where no spare microphone could have shown an arrival to be wrong.</summary>
     private const double UncheckedFactor = 2;
 
-    /// <summary>A sound lasts until it is 12 dB under its peak, or near the noise.</summary>
-    private const float EndShare = 0.063f, EndLevel = 3;
-
     private readonly ArrivalFinder finder = new(block, site, resolution);
     private readonly Consensus consensus = new(site);
+    private readonly Lengths lengths = new(block, resolution);
 
     /// <param name="template">The sound.</param>
     /// <param name="allowed">The microphones that may be used.</param>
@@ -80,7 +78,7 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
         }
 
         var sound = new Sound(template, best.Fix, radius, 1 / (site.SpeedOfSound * resolution.HopSeconds));
-        return sound with { Length = LengthOf(sound), LogOdds = best.LogOdds, Repeated = best.Repeated, Dissenters = dissenters };
+        return sound with { Length = lengths.Of(sound), LogOdds = best.LogOdds, Repeated = best.Repeated, Dissenters = dissenters };
     }
 
     /// <summary>A fix without a spare microphone stands only if something else vouches for it, or no more could be had.</summary>
@@ -103,34 +101,5 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
     {
         IEnumerable<Hypothesis> alike = rivals.Where(rival => consensus.Repeats(rival.Fix, best.Fix));
         return radius > AmbiguousFactor * Uncertainty.RadiusMetres(site, [best, .. alike]);
-    }
-
-    /// <summary>In frames. Reverberation lengthens a sound, so the driest of the microphones that hear it well counts.</summary>
-    private int LengthOf(Sound sound)
-    {
-        Template template = sound.Template;
-        if (template.RisingShare < 1)
-        {
-            return template.First + template.Length - template.Onset;
-        }
-
-        (float Peak, int Length) Measure(int microphone)
-        {
-            OnsetMap map = block.Maps[microphone];
-            int start = (int)Math.Round(sound.ArrivalAt(microphone)), rising = template.LastRise - template.Onset + 1;
-            float peak = map.PeakLevel(template.Bands, start, rising + 1), least = Math.Max(EndShare * peak, EndLevel);
-            int length = 1;
-            for (int frame = 0; frame < Math.Max(rising, length + 2) && frame < rising + (20 * resolution.MemoryFrames); frame++)
-            {
-                length = map.Level(template.Bands, start + frame) > least ? frame + 1 : length;
-            }
-
-            return (peak, length);
-        }
-
-        return sound.Fix.Arrivals.Select(arrival => Measure(arrival.Microphone))
-            .OrderByDescending(one => one.Peak)
-            .Where((one, rank) => rank == 0 || (2 * rank < sound.Fix.Arrivals.Length && EndShare * one.Peak > EndLevel))
-            .Min(one => one.Length);
     }
 }
