@@ -19,15 +19,24 @@ internal static class MicrophoneFile
         }
 
         ReadUnitColumn(table, rows);
-        var positions = new PositionColumns(table, units, height, warn);
+        var positions = new PositionColumns(table, units, height, warn, isField);
         positions.RefuseThousands(rows);
         int nameColumn = FindNames(table, rows);
         rows = [.. rows.Select(row => table.Aligned(nameColumn == 0 ? JoinName(table, row) : row))];
         int[]? channels = ChannelColumn.Read(table, rows, warn);
-        rows = channels is null ? rows : [.. rows.Zip(channels).OrderBy(row => row.Second).Select(row => row.First)];
+        if (channels is not null)
+        {
+            Array.Sort([.. channels], rows);
+        }
+
         var clocks = new ClockColumns(table);
-        Microphone[] microphones = [.. rows.Select((row, index) =>
-            clocks.Complete(new Microphone(Name(Cell.Unescape(row[nameColumn]), index), positions.Read(row)), row))];
+        Microphone MicrophoneIn(Row row, int index)
+        {
+            string name = Name(Cell.Unescape(row[nameColumn]), index);
+            return clocks.Complete(new Microphone(name, positions.Read(row)), row);
+        }
+
+        Microphone[] microphones = [.. rows.Select(MicrophoneIn)];
 
         Point3[] known = [.. microphones.Select(microphone => microphone.Position).OfType<Point3>()];
         if (isField && positions.Unit is null && !positions.IsOnMap)

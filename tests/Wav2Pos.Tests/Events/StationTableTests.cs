@@ -25,6 +25,7 @@ public sealed class StationTableTests : IDisposable
     [Theory]
     [InlineData("Station,Zone,Easting,Northing,Elevation\nA,56H,333568.94,6247473.34,20")]
     [InlineData("Zone;Station;Easting (m);Northing (m);Height;Elevation\n56 south;A;333568,94;6247473,34;1,5;20")]
+    [InlineData("Station,Zone,Northing,Easting,Elevation\nA,56H,6247473.34,333568.94,20")]
     [InlineData("name,Latitude (°),Longitude (°),alt\nA,-33.9,151.2,20")]
     [InlineData("name,x,y,z,lat,lon\nA,333568.94,6247473.34,20,-33.9,151.2")]
     public void A_geographic_table_gives_sounds_a_place_on_Earth(string text)

@@ -145,6 +145,19 @@ public sealed class MicrophoneFileTests : IDisposable
     }
 
     [Theory]
+    [InlineData("name,Easting,Northing,Elevation\na,1,2,3", null, null)]
+    [InlineData("name,Northing,Easting,Elevation\na,1,2,3", null, "northing as x, easting as y, elevation as z")]
+    [InlineData("name,Northing,Easting\na,1,2", 3.0, "northing as x, easting as y.")]
+    [InlineData("name,Easting,Northing,Up,Note\na,1,2,3,door", 1.5, "up as z")]
+    [InlineData("name,x,y,azimuth,elevation\na,1,2,90,45", 3.0, null)]
+    public void The_headings_of_a_map_leave_the_order_that_version_0_1_read(string text, double? height, string? warning)
+    {
+        Assert.Equal(new Point3(1, 2, 3), Load(text, height: height)[0].Position);
+        Assert.Equal(warning is null ? 0 : 1, warnings.Count);
+        Assert.All(warnings, given => Assert.Contains(warning!, given));
+    }
+
+    [Theory]
     [InlineData("x (ft),y (ft),z (ft)\n10,5,1", null)]
     [InlineData("x in feet,y in feet,z_foot\n10,5,1", null)]
     [InlineData("x_in,y [inches],z (ft)\n120,60,1", null)]

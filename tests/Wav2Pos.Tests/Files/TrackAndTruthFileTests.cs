@@ -64,6 +64,10 @@ public sealed class TrackAndTruthFileTests : IDisposable
     }
 
     [Fact]
+    public void The_headings_of_a_map_leave_the_order_that_version_0_1_read() => Assert.Equal(
+        [new TruthPoint(0.5, 1, new(2, 3, 4), true)], TruthFile.Read(folder.Write("t", "Zeit,Northing,Easting,Z\n0.5,2,3,4")));
+
+    [Fact]
     public void A_source_that_stands_still_needs_no_time() =>
         Assert.Equal([new TruthPoint(0, 1, new(1, 2, 3), true)], TruthFile.Read(folder.Write("t", "x,y,z\n1,2,3")));
 

@@ -11,26 +11,23 @@ internal sealed class PositionColumns
     private readonly double? height;
     private readonly bool isInDegrees;
 
-    /// <summary>Takes the unit for columns that state none, and the z in metres for rows that have none.</summary>
-    public PositionColumns(Table table, LengthUnit? units, double? height, Action<string>? warn = null)
+    /// <param name="table">The table.</param>
+    /// <param name="units">For columns that state none.</param>
+    /// <param name="height">The z in metres for rows that have none.</param>
+    /// <param name="warn">Told about what had to be assumed.</param>
+    /// <param name="isField">Whether the positions may end up on a map, so that x has to be east.</param>
+    public PositionColumns(Table table, LengthUnit? units, double? height, Action<string>? warn = null, bool isField = false)
     {
         (this.table, this.height) = (table, height);
         (string x, string y) =
             Column.Axes.FirstOrDefault(axes => table.Find(axes.X) >= 0 && table.Find(axes.Y) >= 0, Column.Axes[0]);
         (IsOnMap, isInDegrees) = (x != "x", x == "longitude");
-
-        // Beside an elevation, a height is that of the pole. Beside x and y, it has always been z.
-        int elevation =
-            IsOnMap || table.Find("z", "height", "h") < 0 ? table.Find("elevation", "elev", "ele", "altitude", "alt") : -1;
-        int z = table.Find("z") < 0 && elevation >= 0 ? elevation : table.Find("z", "height", "h");
-        if (z < 0 && x == "easting" && height is null && table.Find(y) == table.Columns.Length - 2
-            && table.Columns[^1].Name != "zone")
+        columns = [table.Find(x), table.Find(y), FindZ(readsElevation: isField || height is null)];
+        if (x == "easting" && (!isField || (columns[2] < 0 && height is null)))
         {
-            z = table.Columns.Length - 1;
-            warn?.Invoke($"{table.Path}: no column is headed elevation or z, so the last one is taken as that.");
+            columns = AsWritten(columns, keepsEast: isField, warn);
         }
 
-        columns = [table.Find(x), table.Find(y), z];
         LengthUnit?[] stated = [.. columns.Select((column, axis) =>
             column < 0 || (isInDegrees && axis < 2) ? null : UnitOf(table.Columns[column]))];
         LengthUnit[] distinct = [.. stated.OfType<LengthUnit>().Distinct()];
@@ -104,6 +101,37 @@ internal sealed class PositionColumns
         LengthUnit.Inches => 1 / 0.0254,
         _ => 1,
     };
+
+    /// <summary>On a map, a height beside an elevation is that of the pole.</summary>
+    private int FindZ(bool readsElevation)
+    {
+        string[] elevations = IsOnMap || readsElevation ? ["elevation", "elev", "ele", "altitude", "alt"] : [];
+        return table.Find(IsOnMap ? ["z", .. elevations, "height", "h"] : ["z", "height", "h", .. elevations]);
+    }
+
+    /// <summary>
+    /// Eastings and northings that stand side by side are read as in a table without a header: in the order they are written,
+    /// with z from the next column of numbers if none is headed so. Rooms and truths may have been given in that order.
+    /// </summary>
+    private int[] AsWritten(int[] headed, bool keepsEast, Action<string>? warn)
+    {
+        int next = Math.Max(headed[0], headed[1]) + 1;
+        bool isNextZ = headed[2] < 0 && next < table.Columns.Length && table.Columns[next].Name is not ("zone" or "uncertainty")
+            && table.Rows.Take(RowSplitter.SampleRows).Any(row => Cell.IsNumber(row[next]));
+        int[] found = [.. (isNextZ ? [headed[0], headed[1], next] : headed).Where(column => column >= 0)];
+        if (!keepsEast && found.Max() - found.Min() < found.Length)
+        {
+            Array.Sort(found);
+        }
+
+        if (!headed.AsSpan().StartsWith(found))
+        {
+            IEnumerable<string> readings = found.Zip("xyz", (column, axis) => $"{table.Columns[column].Name} as {axis}");
+            warn?.Invoke($"{table.Path} is read with {string.Join(", ", readings)}. If that is wrong, head them x, y and z.");
+        }
+
+        return found.Length == 3 ? found : [.. found, -1];
+    }
 
     private double? Metres(Row row, int axis) =>
         !isInDegrees || axis == 2 ? table.Number(row, columns[axis]) / unitsPerMetre[axis]

@@ -15,7 +15,7 @@ internal sealed class TimedTable
     public TimedTable(TextFile file, string lastName, LengthUnit? units, double? height)
     {
         Table = new Table(file);
-        if (!Table.HasHeader)
+        if (!Table.HasHeader || (Table.Find("x") < 0 && Table.Find("time") < 0))
         {
             Table.Columns = [.. AssumeColumns(lastName).Select(name => new Column(name))];
         }
