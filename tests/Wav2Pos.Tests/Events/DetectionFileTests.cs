@@ -57,6 +57,14 @@ public sealed class DetectionFileTests : IDisposable
     }
 
     [Fact]
+    public void A_long_label_is_cut_between_characters()
+    {
+        string kept = $"{new string('a', 499)}\U0001F426";
+
+        Assert.Equal(kept, Assert.Single(Read("calls.csv", $"start,end,label\n1,2,{kept}\U0001F426")).Label);
+    }
+
+    [Fact]
     public void A_folder_gives_its_tables_and_rows_of_other_audio_are_left_out_with_a_warning()
     {
         temp.Write("settings.csv", "Overlap,Sensitivity\n0,1");

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 using Wav2Pos.Geometry;
 
@@ -56,9 +57,9 @@ internal static partial class Cell
     /// <summary>The cell as a message may show it.</summary>
     public static string Quote(string cell) => $"'{Printable(cell, 40)}{(cell.Length > 40 ? "..." : "")}'";
 
-    /// <summary>Without line breaks or a terminal's control codes.</summary>
+    /// <summary>Without line breaks or a terminal's control codes, and never cut within a character.</summary>
     public static string Printable(string text, int maxLength) =>
-        string.Concat(text.Take(maxLength).Select(letter => char.IsControl(letter) ? ' ' : letter));
+        string.Concat(text.EnumerateRunes().Take(maxLength).Select(letter => Rune.IsControl(letter) ? new Rune(' ') : letter));
 
     private static bool NeedsApostrophe(string text) => (text.Length > 0 && FormulaStarts.Contains(text[0])) || IsSummary(text);
 
