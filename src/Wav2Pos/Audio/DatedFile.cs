@@ -9,8 +9,6 @@ namespace Wav2Pos.Audio;
 /// <param name="Header">Its decoder, already closed. Null for compressed audio, whose length is costly to find.</param>
 internal sealed partial record DatedFile(string Path, AudioDecoder? Header)
 {
-    private const double SecondsPerDay = 86_400;
-
     /// <summary>A name gives whole seconds. A time of day in the header that is this close to it gives the rest.</summary>
     private const double AgreementSeconds = 2;
 
@@ -18,6 +16,9 @@ internal sealed partial record DatedFile(string Path, AudioDecoder? Header)
 
     /// <summary>Its name without the date. That is empty for an AudioMoth, whose folder then tells the recorder.</summary>
     public string Recorder => Date().Replace(Stem, "").Trim('_', '-', ' ', '.');
+
+    /// <summary>Its length, or 0 if that is unknown.</summary>
+    public double Seconds => (double?)Header?.Length / Header?.SampleRate ?? 0;
 
     public DateTime? DateByName
     {
@@ -30,7 +31,8 @@ internal sealed partial record DatedFile(string Path, AudioDecoder? Header)
                 return null;
             }
 
-            double finer = Math.IEEERemainder(Header?.Tags.StartSeconds - named.TimeOfDay.TotalSeconds ?? 0, SecondsPerDay);
+            double stampedLater = Header?.Tags.StartSeconds - named.TimeOfDay.TotalSeconds ?? 0;
+            double finer = Math.IEEERemainder(stampedLater, TimeSpan.SecondsPerDay);
             return Math.Abs(finer) < AgreementSeconds ? named.AddSeconds(finer) : named;
         }
     }

@@ -97,9 +97,9 @@ internal static class Season
     /// <summary>Files are one recorder's if their names are the same but for the date, and they follow each other.</summary>
     private static Recorder[] Recorders(Dictionary<DatedFile, DateTime> dates)
     {
-        bool FollowEachOther(DatedFile[] files) => files.Zip(files.Skip(1)).All(pair =>
-            (dates[pair.Second] - dates[pair.First]).TotalSeconds
-            > Math.Max(0, ((double?)pair.First.Header?.Length / pair.First.Header?.SampleRate ?? 0) - MostOverlapSeconds));
+        bool Precedes(DatedFile file, DatedFile next) =>
+            (dates[next] - dates[file]).TotalSeconds > Math.Max(0, file.Seconds - MostOverlapSeconds);
+        bool FollowEachOther(DatedFile[] files) => files.Zip(files.Skip(1)).All(pair => Precedes(pair.First, pair.Second));
         IEnumerable<Recorder> Split(IEnumerable<DatedFile> alike, string name, bool isOneFolder)
         {
             DatedFile[] files = [.. alike.OrderBy(file => dates[file])];

@@ -5,11 +5,11 @@ namespace Wav2Pos.Audio;
 /// <summary>Decides when each file starts. Time zero is the start of the first microphone's file.</summary>
 internal static class Timeline
 {
-    private const double SecondsPerDay = 86_400;
-
     /// <summary>How much later the second file starts by the time stamps, also across midnight. Null if one has none.</summary>
     public static double? SecondsBetween(AudioDecoder first, AudioDecoder second) =>
-        second.Tags.StartSeconds - first.Tags.StartSeconds is double seconds ? Math.IEEERemainder(seconds, SecondsPerDay) : null;
+        second.Tags.StartSeconds - first.Tags.StartSeconds is double seconds
+            ? Math.IEEERemainder(seconds, TimeSpan.SecondsPerDay)
+            : null;
 
     /// <param name="files">The files that are used, the first microphone's first.</param>
     /// <param name="options">Who is told.</param>

@@ -187,14 +187,8 @@ internal sealed class DetectionTable
             return parts.Aggregate(0.0, (sum, part) => Cell.TryParse(part, out double value, out _) ? (60 * sum) + value : sum);
         }
 
-        double unit = table.Columns[column].Unit switch
-        {
-            null or "s" => 1,
-            "ms" => 0.001,
-            "min" => 60,
-            string other => throw new InputException($"{table.Path} gives times in {Cell.Quote(other)}. Give them in s or ms."),
-        };
-        return unit * table.Number(row, column) ?? throw table.Error(row, "a time is missing. Give both the start and the end.");
+        double time = table.Number(row, column) ?? throw table.Error(row, "a time is missing. Give both the start and the end.");
+        return table.Columns[column].Unit == "min" ? 60 * time : time / table.UnitsPerSecond(column);
     }
 
     /// <summary>Audacity writes -1 for a limit that is not set, and Raven 0 for both in a view without frequencies.</summary>

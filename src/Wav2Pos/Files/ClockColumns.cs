@@ -29,20 +29,13 @@ internal sealed class ClockColumns(Table table)
     /// <summary>Adds what a row says to its microphone.</summary>
     public Microphone Complete(Microphone microphone, Row row)
     {
-        (double? seconds, double? ppm) = (table.Number(row, offset) * OffsetUnitSeconds(), table.Number(row, drift));
+        (double? seconds, double? ppm) = (table.Number(row, offset) / table.UnitsPerSecond(offset), table.Number(row, drift));
         RecorderClock? clock = seconds is null && ppm is null ? null : new RecorderClock(seconds ?? 0, ppm ?? 0);
         return clock is { IsWithinLimits: false }
             ? throw table.Error(row, $"a clock may start up to {RecorderClock.MaxOffsetSeconds} s apart and drift by up to "
                 + $"{RecorderClock.MaxDriftPpm} ppm. Give clock_offset_s in seconds, and clock_drift_ppm in parts per million.")
             : microphone with { Clock = clock, IsInverted = IsInverted(row) };
     }
-
-    private double OffsetUnitSeconds() => (offset < 0 ? null : table.Columns[offset].Unit) switch
-    {
-        null or "s" => 1,
-        "ms" => 1e-3,
-        var other => throw new InputException($"{table.Path} gives clock offsets in {other}. Give them in s or ms."),
-    };
 
     /// <summary>Other words, such as "cardioid", say nothing of the sign.</summary>
     private bool IsInverted(Row row) => (Cell.IsNumber(row[polarity]) ? table.Number(row, polarity) : null) switch

@@ -16,10 +16,9 @@ internal static class UnitCheck
     {
         Point3 size = positions.Length < 2 ? default : Box.Around(positions).Size;
         double across = Math.Max(size.X, size.Y);
-        bool isWhole = positions.All(at => double.IsInteger(at.X) && double.IsInteger(at.Y) && double.IsInteger(at.Z));
 
         // No land is as steep as a room is high.
-        if (across > LargestArrayMetres / 2 && isWhole && size.Z > Math.Max(TallestArrayMetres, 0.2 * across))
+        if (across > LargestArrayMetres / 2 && AreWhole(positions) && size.Z > Math.Max(TallestArrayMetres, 0.2 * across))
         {
             throw new InputException(Invariant($"{path}: the array would be {across:0} m across and {size.Z:0} m high, ")
                 + "so the coordinates look like centimetres or millimetres. "
@@ -32,7 +31,7 @@ internal static class UnitCheck
                 + "If x and y are degrees, head the columns longitude and latitude.");
         }
 
-        if (across > LargestArrayMetres && isWhole)
+        if (across > LargestArrayMetres && AreWhole(positions))
         {
             warn?.Invoke(Invariant($"{path}: the array is {across:0} m across. ")
                 + "If that should be centimetres or millimetres, give --units cm or mm; if not, --units m.");
@@ -61,11 +60,9 @@ internal static class UnitCheck
             return;
         }
 
-        // From 50 to 100 across, it is either a field in metres or a desk in centimetres. A field is flat; a
-        // desk is in whole numbers.
+        // From 50 to 100 across, it is either a flat field in metres or a desk in whole centimetres.
         bool couldBeCentimetres = across >= 100 * SmallestArrayMetres;
-        bool isWhole = positions.All(at => double.IsInteger(at.X) && double.IsInteger(at.Y) && double.IsInteger(at.Z));
-        if (across > LargestArrayMetres || (couldBeCentimetres && isWhole && size.Z > TallestArrayMetres))
+        if (across > LargestArrayMetres || (couldBeCentimetres && AreWhole(positions) && size.Z > TallestArrayMetres))
         {
             string cm = Invariant($"--units cm (making it {across / 100:0.##} m)");
             string mm = Invariant($"--units mm (making it {across / 1000:0.##} m)");
@@ -87,4 +84,7 @@ internal static class UnitCheck
                 + "If that should be centimetres, give --units cm; if not, --units m.");
         }
     }
+
+    private static bool AreWhole(Point3[] positions) =>
+        positions.All(at => double.IsInteger(at.X) && double.IsInteger(at.Y) && double.IsInteger(at.Z));
 }

@@ -68,8 +68,8 @@ public sealed class EventReport(string title, MicrophoneArray microphones, Event
             json.WriteArray<int>("pictureSize", [SoundPicture.Columns, SoundPicture.Rows], json.WriteNumberValue);
             json.WriteArray("warnings", thinned.Concat(warnings ?? []).Distinct(), json.WriteStringValue);
             json.WriteString("dropped", dropped is { Total: > 0 } ? dropped.ToString() : "");
-            WriteRoom(json);
-            json.WriteArray("microphones", microphones, microphone => WriteMicrophone(json, microphone));
+            json.WriteBox("room", options.Bounds);
+            json.WriteArray("microphones", microphones, microphone => new ReportedMicrophone(microphone).Write(json));
             json.WriteArray("sounds", shown, entry => WriteSound(json, entry.Sound, entry.Picture));
             json.WriteEndObject();
         }
@@ -77,36 +77,13 @@ public sealed class EventReport(string title, MicrophoneArray microphones, Event
         AtomicFile.Write(path, stream => PageTemplate.Write(stream, "events.html", title, WriteData));
     }
 
-    private static void WriteMicrophone(Utf8JsonWriter json, Microphone microphone)
-    {
-        json.WriteStartObject();
-        json.WriteString("name", microphone.Name);
-        if (microphone.Position is { } position)
-        {
-            json.WritePoint("position", position);
-        }
-
-        json.WriteEndObject();
-    }
-
     /// <summary>Nearest first. If there are too many, those that were used have priority.</summary>
     private int[] ChannelsOf(SoundEvent sound)
     {
         double? Range(int channel) => microphones[channel].Position?.DistanceTo(sound.Position);
         IEnumerable<int> measured = Enumerable.Range(0, microphones.Count).Where(channel => Range(channel) is not null);
-        return [.. measured.OrderBy(channel => sound.ArrivalSeconds[channel] is null)
-            .ThenBy(Range).Take(MostChannels).OrderBy(Range)];
-    }
-
-    private void WriteRoom(Utf8JsonWriter json)
-    {
-        if (options.Bounds is var (min, max))
-        {
-            json.WriteStartObject("room");
-            json.WritePoint("min", min);
-            json.WritePoint("max", max);
-            json.WriteEndObject();
-        }
+        IEnumerable<int> byPriority = measured.OrderBy(channel => sound.ArrivalSeconds[channel] is null).ThenBy(Range);
+        return [.. byPriority.Take(MostChannels).OrderBy(Range)];
     }
 
     private void WriteSound(Utf8JsonWriter json, SoundEvent sound, SoundPicture? picture)

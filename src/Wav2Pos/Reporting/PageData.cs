@@ -35,10 +35,10 @@ internal sealed class PageData(
         json.WriteString("mode", options.Mode.ToString());
         json.WriteString("heard", HeardMicrophone);
         json.WriteBoolean("truthRests", truth.IsAtRest);
-        WriteBox(json, "room", options.Bounds);
-        WriteBox(json, "extent", Extent());
+        json.WriteBox("room", options.Bounds);
+        json.WriteBox("extent", Extent());
         json.WriteArray("warnings", Warnings, json.WriteStringValue);
-        json.WriteArray("microphones", microphones, microphone => WriteMicrophone(json, microphone));
+        json.WriteArray("microphones", microphones, microphone => microphone.Write(json));
         json.WriteArray("steadySources", SteadySources, position =>
         {
             json.WriteStartObject();
@@ -76,24 +76,6 @@ internal sealed class PageData(
         return Box.Around([known.Min, known.Max, .. truth.Instants.Select(at => at.Truth.Position).Where(reach.Contains)]);
     }
 
-    private static void WriteMicrophone(Utf8JsonWriter json, ReportedMicrophone shown)
-    {
-        json.WriteStartObject();
-        json.WriteString("name", shown.Microphone.Name);
-        json.WriteBoolean("estimated", shown.IsEstimated);
-        if (shown.Microphone.Position is { } position)
-        {
-            json.WritePoint("position", position);
-        }
-
-        if (shown.UncertaintyMetres is { } metres && double.IsFinite(metres))
-        {
-            json.WriteNumber("uncertainty", metres);
-        }
-
-        json.WriteEndObject();
-    }
-
     private static void WriteSeries(Utf8JsonWriter json, int source, string valueName, IEnumerable<Sample> samples)
     {
         Sample[] rows = [.. samples.OrderBy(sample => sample.Seconds)];
@@ -117,17 +99,6 @@ internal sealed class PageData(
         WriteColumn("z", row => row.Position.Z);
         WriteColumn(valueName, row => row.Value);
         json.WriteEndObject();
-    }
-
-    private static void WriteBox(Utf8JsonWriter json, string name, Box? box)
-    {
-        if (box is var (min, max))
-        {
-            json.WriteStartObject(name);
-            json.WritePoint("min", min);
-            json.WritePoint("max", max);
-            json.WriteEndObject();
-        }
     }
 
     private readonly record struct Sample(double Seconds, Point3 Position, double Value);

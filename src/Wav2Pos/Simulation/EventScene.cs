@@ -1,6 +1,3 @@
-using Wav2Pos.Audio;
-using Wav2Pos.Files;
-using Wav2Pos.Files.Tables;
 using Wav2Pos.Geometry;
 using Wav2Pos.Simulation.Staging;
 
@@ -63,21 +60,5 @@ public sealed record EventScene(
     }
 
     /// <summary>Writes audio.wav, mics.csv, events.csv (time,duration,x,y,z) and, indoors, room.txt into a folder.</summary>
-    public void Save(string folder) => SceneFiles.Save(folder, draft =>
-    {
-        WavFile.Write(Path.Combine(draft, "audio.wav"), Audio, SampleRate);
-        Microphones.Save(Path.Combine(draft, "mics.csv"));
-        AtomicFile.WriteText(Path.Combine(draft, SceneFiles.Events), writer =>
-        {
-            writer.WriteLine("time,duration,x,y,z");
-            foreach ((double seconds, double duration, Point3 position) in Truth)
-            {
-                writer.WriteLine($"{Cell.Format(seconds)},{Cell.Format(duration)},{Cell.Format(position)}");
-            }
-        });
-        if (Room is { } room)
-        {
-            File.WriteAllText(Path.Combine(draft, SceneFiles.Room), $"{ShoeboxRoom.Describe(room)}\n");
-        }
-    });
+    public void Save(string folder) => SceneFiles.Save(this, folder);
 }

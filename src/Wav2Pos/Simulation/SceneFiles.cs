@@ -10,15 +10,16 @@ namespace Wav2Pos.Simulation;
 /// <summary>Writes a scene's folder, with the room's corner at the origin.</summary>
 internal static class SceneFiles
 {
-    public const string Room = "room.txt", Events = "events.csv";
-
+    private const string Audio = "audio.wav", Microphones = "mics.csv", Events = "events.csv";
     private const string Source = "source.wav", Steady = "steady.csv", Faults = "faults.csv", Clocks = "clocks.csv";
-    private const string Truth = "truth.csv", Recorders = "recorders";
+    private const string Room = "room.txt", Truth = "truth.csv", Recorders = "recorders";
 
     public static void Save(Scene scene, string folder) => Save(folder, draft => Write(scene, draft));
 
+    public static void Save(EventScene scene, string folder) => Save(folder, draft => Write(scene, draft));
+
     /// <summary>Has a scene written into a draft folder, which then takes the folder's place.</summary>
-    public static void Save(string folder, Action<string> write)
+    private static void Save(string folder, Action<string> write)
     {
         folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
         string draft = Path.Combine(Path.GetDirectoryName(folder) ?? folder, $".{Guid.NewGuid():N}.tmp");
@@ -73,11 +74,11 @@ internal static class SceneFiles
     {
         Point3 corner = scene.Room.Min;
         MicrophoneArray microphones = new(scene.Microphones.Select(one => one with { Position = one.Position - corner }));
-        WavFile.Write(Path.Combine(folder, "audio.wav"), scene.Audio);
-        microphones.Save(Path.Combine(folder, "mics.csv"));
+        WavFile.Write(Path.Combine(folder, Audio), scene.Audio);
+        microphones.Save(Path.Combine(folder, Microphones));
         TruthFile.Write(
             Path.Combine(folder, Truth), scene.Truth.Select(point => point with { Position = point.Position - corner }));
-        File.WriteAllText(Path.Combine(folder, Room), $"{ShoeboxRoom.Describe(scene.Room)}\n");
+        WriteRoom(folder, scene.Room);
         if (scene.SourceAudio is not null)
         {
             WavFile.Write(Path.Combine(folder, Source), [scene.SourceAudio]);
@@ -103,6 +104,25 @@ internal static class SceneFiles
         }
     }
 
+    private static void Write(EventScene scene, string folder)
+    {
+        WavFile.Write(Path.Combine(folder, Audio), scene.Audio, scene.SampleRate);
+        scene.Microphones.Save(Path.Combine(folder, Microphones));
+        IEnumerable<string> rows = scene.Truth.Select(sound =>
+            $"{Cell.Format(sound.Seconds)},{Cell.Format(sound.DurationSeconds)},{Cell.Format(sound.Position)}");
+        WriteLines(Path.Combine(folder, Events), ["time,duration,x,y,z", .. rows]);
+        if (scene.Room is { } room)
+        {
+            WriteRoom(folder, room);
+        }
+    }
+
+    private static void WriteRoom(string folder, Box room) =>
+        WriteLines(Path.Combine(folder, Room), [ShoeboxRoom.Describe(room)]);
+
+    private static void WriteLines(string path, string[] lines) =>
+        AtomicFile.WriteText(path, writer => Array.ForEach(lines, writer.WriteLine));
+
     private static void WriteFaults(string path, Scene scene)
     {
         string[] rows =
@@ -113,7 +133,7 @@ internal static class SceneFiles
         ];
         if (rows.Length > 0)
         {
-            AtomicFile.WriteText(path, writer => Array.ForEach(["name,fault", .. rows], writer.WriteLine));
+            WriteLines(path, ["name,fault", .. rows]);
         }
 
         IEnumerable<string> Rows(IEnumerable<int> channels, string fault) =>

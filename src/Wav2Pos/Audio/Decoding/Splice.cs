@@ -51,13 +51,12 @@ internal sealed class Splice : AudioDecoder
                 return (int)Math.Min(Silence.Length, start - Position);
             }
 
-            // A file that was never begun and is over is not even opened. Where its length is unknown, the next one's start
-            // tells.
-            long? end =
-                (start + file.Length) ?? (current + 1 < parts.Count && file.Position == 0 ? parts[current + 1].Start : null);
-            bool isOver = end <= Position;
+            // A file that is over before it is begun is not even opened. If its length is unknown, the next one's start tells.
+            long? nextStart = current + 1 < parts.Count && file.Position == 0 ? parts[current + 1].Start : null;
+            bool isOver = ((start + file.Length) ?? nextStart) <= Position;
             if (!isOver)
             {
+                // Leaving the current block brings the file's position up to date.
                 file.Skip(0);
                 file.Skip(Position - start - file.Position);
             }

@@ -125,6 +125,15 @@ internal sealed class Table
                 + "Use points or commas throughout, and no thousands separators.");
     }
 
+    /// <summary>For a column of times: 1000 if they are in milliseconds, and 1 if in seconds or there is no column.</summary>
+    public double UnitsPerSecond(int column) => (column < 0 ? null : Columns[column].Unit) switch
+    {
+        null or "s" => 1,
+        "ms" => 1000,
+        string unit =>
+            throw new InputException($"{Path}: the unit of {Columns[column].Name} is {Cell.Quote(unit)}. Convert it to s or ms."),
+    };
+
     public InputException Error(Row row, string problem) => new($"{Place(row)}: {problem}");
 
     public string Place(Row row) => $"{Path}, {placeName} {row.Line}";

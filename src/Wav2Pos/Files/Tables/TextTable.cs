@@ -10,7 +10,8 @@ internal sealed record TextTable(IReadOnlyList<string> Headings, IReadOnlyList<I
     {
         string[][] lines = [.. Rows.Prepend(Headings).Select(cells => cells.Select(Inert).ToArray())];
         int[] widths = [.. Headings.Select((_, column) => Math.Max(3, lines.Max(cells => cells[column].Length)))];
-        foreach (string[] cells in lines[1..].Prepend([.. widths.Select(width => new string('-', width))]).Prepend(lines[0]))
+        string[] rule = [.. widths.Select(width => new string('-', width))];
+        foreach (string[] cells in lines[1..].Prepend(rule).Prepend(lines[0]))
         {
             writer.Write($"| {string.Join(" | ", cells.Zip(widths, (cell, width) => cell.PadRight(width)))} |\n");
         }

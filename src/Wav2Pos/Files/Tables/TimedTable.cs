@@ -27,13 +27,7 @@ internal sealed class TimedTable
             throw new InputException($"{file.Path} has no time column. Give it the header time,source,x,y,z,{lastName}.");
         }
 
-        unitsPerSecond = (timeColumn < 0 ? null : Table.Columns[timeColumn].Unit) switch
-        {
-            null or "s" => 1,
-            "ms" => 1000,
-            string unit =>
-                throw new InputException($"{file.Path}: the unit of time is {Cell.Quote(unit)}. Convert it to s or ms."),
-        };
+        unitsPerSecond = Table.UnitsPerSecond(timeColumn);
     }
 
     public Table Table { get; }

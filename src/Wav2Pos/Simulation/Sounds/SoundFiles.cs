@@ -58,14 +58,19 @@ internal sealed partial class SoundFiles
         (string path, string speaker) = files[random.Next(files.Length)];
         float[] sound = Load(path), output = new float[sampleCount];
         int start = random.Next(sound.Length >= sampleCount ? sound.Length - sampleCount + 1 : sound.Length / 2);
-        for (int filled = 0; ; sound = Load(bySpeaker[speaker][random.Next(bySpeaker[speaker].Length)]), start = 0)
+        int filled = 0;
+        while (true)
         {
             int count = Math.Min(sound.Length - start, sampleCount - filled);
             sound.AsSpan(start, count).CopyTo(output.AsSpan(filled));
-            if ((filled += count) == sampleCount)
+            filled += count;
+            if (filled == sampleCount)
             {
                 return output;
             }
+
+            string[] paths = bySpeaker[speaker];
+            (sound, start) = (Load(paths[random.Next(paths.Length)]), 0);
         }
     }
 

@@ -38,14 +38,12 @@ internal sealed record EventPlan(int SampleRate, double Seconds, Point3[] Microp
             foreach ((float[] channel, Response response) in audio.Zip(Responses(emission.Position)))
             {
                 float[] heard = Convolve(emission.Samples, response.Samples, transforms);
-                Span<float> rest = channel.AsSpan(Math.Min(channel.Length, SampleAt(emission) + response.Delay));
-                int count = Math.Min(rest.Length, heard.Length);
-                TensorPrimitives.Add(rest[..count], heard.AsSpan(0, count), rest);
+                Levels.Add(channel.AsSpan(Math.Min(channel.Length, SampleAt(emission) + response.Delay)), heard, 1);
             }
         }
 
-        float peak = audio.Max(channel => Math.Abs(TensorPrimitives.MaxMagnitude(channel)));
-        Array.ForEach(audio, channel => TensorPrimitives.Multiply(channel, (float)random.Uniform(0.45, 0.9) / peak, channel));
+        float peak = audio.Max(channel => Levels.Peak(channel));
+        Array.ForEach(audio, channel => Levels.Scale(channel, (float)random.Uniform(0.45, 0.9) / peak));
         var stated = new MicrophoneArray([.. Microphones.Select(position => position + (random.NormalPoint() * SurveyMetres))]);
         TrueEvent TruthOf(Emission emission) =>
             new((double)SampleAt(emission) / SampleRate, (double)emission.Samples.Length / SampleRate, emission.Position);
