@@ -29,7 +29,7 @@ internal sealed class SceneOptions
     {
         this.command = command;
         SceneSettings d = defaults = usual ?? new SceneSettings();
-        sounds = Add("--sounds", "PATH", "A WAV or FLAC file, or a folder of them at any depth, such as LibriSpeech.");
+        sounds = Add("--sounds", "PATH", "An audio file, or a folder of them at any depth, such as LibriSpeech.");
         speakers = Add("--speakers", "LIST", "Only these speakers or subfolders of --sounds, as in 61,121,237.");
         synth = Add("--synth", "KIND", "A built-in sound: speech (the default), music, claps, birds, machine, beacon or tone.");
         Add("--seconds", "S", $"The length of a scene. [default: {(Interval)d.Seconds}]",

@@ -77,7 +77,7 @@ internal static class AudioFiles
         {
             string[] files = [.. InNaturalOrder(Directory.EnumerateFiles(folder).Where(file => KindInFolder(file) is not null))];
             return files.Length > 0 ? files : throw new InputException(
-                $"{folder} holds no WAV or FLAC files, and no other audio. Give the folder that the files are directly in.");
+                $"{folder} holds no audio files. Give the folder that the files are directly in.");
         }
         catch (UnauthorizedAccessException failure)
         {

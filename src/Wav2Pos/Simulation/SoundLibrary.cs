@@ -46,7 +46,7 @@ public sealed class SoundLibrary
     public IReadOnlyList<string> Speakers => files?.Speakers ?? [];
 
     /// <summary>
-    /// Every WAV and FLAC file under a folder, or one file. Files are read when first drawn, and up to 256 MB are kept.
+    /// Every audio file under a folder, or one file. Files are read when first drawn, and up to 256 MB are kept.
     /// </summary>
     /// <exception cref="InputException">There is no such file.</exception>
     public static SoundLibrary FromFolder(string path) => new(path, SoundFiles.Find(path));

@@ -99,7 +99,7 @@ public sealed class WavTests : IDisposable
     }
 
     [Theory]
-    [InlineData(0, 0x6767_4F, "not WAV or FLAC")]
+    [InlineData(0, 0x6767_4F, "is not audio of any kind")]
     [InlineData(16, int.MaxValue, "damaged")]
     [InlineData(20, 0x0003_0055, "compressed")]
     [InlineData(22, 60_000, "60000 channels")]
@@ -117,7 +117,7 @@ public sealed class WavTests : IDisposable
     public void Missing_and_empty_files_are_refused()
     {
         Refusal.Says(() => Recording.Open(folder["b.wav"]), "b.wav does not exist");
-        Refusal.Says(() => Recording.Open(folder.Path), "no WAV or FLAC files");
+        Refusal.Says(() => Recording.Open(folder.Path), "holds no audio files");
         Refusal.Says(() => Read([]), "a.wav is empty");
         Refusal.Says(() => Read(new WavBytes { HasExtraChunks = true }.Encode([[]])), "a.wav holds no samples");
     }

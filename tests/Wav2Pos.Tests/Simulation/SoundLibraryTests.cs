@@ -64,7 +64,7 @@ public sealed class SoundLibraryTests
     public void A_folder_without_audible_sound_is_refused()
     {
         using var temp = new TempFolder();
-        Assert.Contains("no WAV or FLAC", Assert.Throws<InputException>(() => SoundLibrary.FromFolder(temp.Path)).Message);
+        Refusal.Says(() => SoundLibrary.FromFolder(temp.Path), "holds no audio file");
 
         WriteTone(temp["silence.wav"], 0);
         InputException refusal = Assert.Throws<InputException>(() =>

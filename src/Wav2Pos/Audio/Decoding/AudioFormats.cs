@@ -62,7 +62,7 @@ internal static class AudioFormats
             "caff" => Pcm(CafHeader.Read(stream, name)),
             "fLaC" => FlacDecoder.Create(stream, name, warn),
             _ when isTagged || FileKinds.Of(name) >= FileKind.Compressed || IsCompressed(magic, stream) => null,
-            _ => throw new InputException($"{name} is not WAV or FLAC audio, nor any other kind that is known. "
+            _ => throw new InputException($"{name} is not audio of any kind that is known. "
                 + (stream.CanSeek ? $"Is it the right file? {HowToConvert}" : "For raw PCM, give --raw and --rate.")),
         };
     }

@@ -33,7 +33,7 @@ internal sealed partial class SoundFiles
         if (found.Length == 0)
         {
             throw new InputException(
-                $"'{path}' holds no WAV or FLAC file. Give a folder of sounds. For MP3 and the like, install ffmpeg.");
+                $"'{path}' holds no audio file that can be read. Give a folder of sounds. For MP3 and the like, install ffmpeg.");
         }
 
         // File systems list in any order, and a seed must mean the same everywhere.
