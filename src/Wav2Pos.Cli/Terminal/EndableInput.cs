@@ -1,12 +1,18 @@
+using System.Runtime.ExceptionServices;
+
 namespace Wav2Pos.Cli.Terminal;
 
-/// <summary>Standard input that a token can end, even while its writer is stalled.</summary>
-internal sealed class EndableInput(CancellationToken end) : Stream
+/// <summary>Standard input that a token can end, even while its writer is stalled. A pool thread does the reading.</summary>
+internal sealed class EndableInput(CancellationToken end) : Stream, IThreadPoolWorkItem
 {
     private readonly Stream input = Console.OpenStandardInput();
 
     /// <summary>A read that is abandoned goes on, and must not write into the caller's memory.</summary>
     private readonly byte[] inbox = new byte[1 << 16];
+
+    private readonly ManualResetEventSlim isRead = new();
+    private int wanted, arrived;
+    private ExceptionDispatchInfo? failure;
 
     public override bool CanRead => true;
 
@@ -24,15 +30,34 @@ internal sealed class EndableInput(CancellationToken end) : Stream
     {
         try
         {
-            Task<int> reading = input.ReadAsync(inbox, 0, Math.Min(inbox.Length, buffer.Length), end);
-            int count = reading.WaitAsync(end).GetAwaiter().GetResult();
-            inbox.AsSpan(0, count).CopyTo(buffer);
-            return count;
+            end.ThrowIfCancellationRequested();
+            wanted = Math.Min(inbox.Length, buffer.Length);
+            isRead.Reset();
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            isRead.Wait(end);
         }
         catch (OperationCanceledException)
         {
             return 0;
         }
+
+        failure?.Throw();
+        inbox.AsSpan(0, arrived).CopyTo(buffer);
+        return arrived;
+    }
+
+    void IThreadPoolWorkItem.Execute()
+    {
+        try
+        {
+            arrived = input.Read(inbox, 0, wanted);
+        }
+        catch (Exception thrown)
+        {
+            failure = ExceptionDispatchInfo.Capture(thrown);
+        }
+
+        isRead.Set();
     }
 
     public override void Flush()
