@@ -7,7 +7,7 @@ using static System.FormattableString;
 
 namespace Wav2Pos.Cli.Commands;
 
-internal static class SimulateCommand
+internal sealed class SimulateCommand
 {
     private const int MaxScenes = 1_000_000, MaxSeed = 2_000_000_000, TourSeconds = 45;
 
@@ -19,46 +19,70 @@ internal static class SimulateCommand
         Example: wav2pos simulate -o scenes --count 20 --mic-count 5:8 --t60 0.3:0.8 --snr 5:20
         """;
 
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "DIR",
+        Required = true,
+        Description = "Gets a folder per scene, named by its seed: scene-0001 and so on.",
+    };
+
+    private readonly Option<int> count =
+        new("--count") { HelpName = "N", Description = "How many scenes.", DefaultValueFactory = _ => 1 };
+
+    private readonly Option<int> firstSeed =
+        new("--seed") { HelpName = "N", Description = "The first scene's seed.", DefaultValueFactory = _ => 1 };
+
+    private readonly Option<bool> force = new("--force") { Description = "Replace scenes that exist." };
+
+    private readonly Option<int?> threads =
+        new("--threads") { HelpName = "N", Description = "Scenes at once. [default: one per core]" };
+
+    private readonly Option<string> events = new("--events")
+    {
+        HelpName = "KIND",
+        Description = "Separate sounds, for 'wav2pos events': bats, claps, birds or shots. Takes only --seconds.",
+    };
+
+    private readonly SceneOptions sceneOptions;
+
+    /// <summary>The options that describe a scene, as opposed to which scenes are made and where they go.</summary>
+    private readonly Option[] describing;
+
+    private SimulateCommand(Command command)
+    {
+        Option[] general = [output, count, firstSeed, force, threads, events];
+        Array.ForEach(general, command.Add);
+        sceneOptions = new SceneOptions(command);
+        AddTakeOptions(sceneOptions);
+        AddFaultOptions(sceneOptions);
+        describing = [.. command.Options.Except(general)];
+    }
+
     public static Command Create()
     {
-        var output = new Option<string>("--output", "-o")
-        {
-            HelpName = "DIR",
-            Required = true,
-            Description = "Gets a folder per scene, named by its seed: scene-0001 and so on.",
-        };
-        var count = new Option<int>("--count") { HelpName = "N", Description = "How many scenes.", DefaultValueFactory = _ => 1 };
-        var seed =
-            new Option<int>("--seed") { HelpName = "N", Description = "The first scene's seed.", DefaultValueFactory = _ => 1 };
-        var force = new Option<bool>("--force") { Description = "Replace scenes that exist." };
-        var threads = new Option<int?>("--threads") { HelpName = "N", Description = "Scenes at once. [default: one per core]" };
-        var events = new Option<string>("--events")
-        {
-            HelpName = "KIND",
-            Description = "Separate sounds, for 'wav2pos events': bats, claps, birds or shots. Takes only --seconds.",
-        };
-        var command = new Command("simulate", Description) { output, count, seed, force, threads, events };
-        Option[] general = [.. command.Options];
-        var scene = new SceneOptions(command);
-        AddTakeOptions(scene);
-        AddFaultOptions(scene);
-        command.SetAction(parsed =>
-        {
-            int[] seeds = Seeds(parsed.GetValue(seed), parsed.GetValue(count));
-            SceneSettings settings = scene.ReadSettings(parsed);
-            string folder = parsed.GetRequiredValue(output);
-            RequireFree(folder, seeds, parsed.GetValue(force));
-            int workers = parsed.GetValue(threads) ?? (settings.Seconds > MaxParallelSeconds ? 1 : Environment.ProcessorCount);
-            Option[] given =
-                [.. command.Options.Except(general).Where(option => parsed.GetResult(option) is { Implicit: false })];
-            Maker maker = parsed.GetValue(events) is { } kind
-                ? EventScenes(kind, settings, given)
-                : MovingScenes(settings, scene.ReadSounds(parsed));
-            Run(maker, seeds, folder,
-                workers >= 1 ? workers : throw new InputException($"--threads cannot be {workers}. Give 1 or more."));
-            return ExitCode.Success;
-        });
+        var command = new Command("simulate", Description);
+        command.SetAction(new SimulateCommand(command).Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        int[] seeds = Seeds(parsed.GetValue(firstSeed), parsed.GetValue(count));
+        SceneSettings settings = sceneOptions.ReadSettings(parsed);
+        string folder = parsed.GetRequiredValue(output);
+        RequireFree(folder, seeds, parsed.GetValue(force));
+        Option[] given = [.. describing.Where(option => parsed.GetResult(option) is { Implicit: false })];
+        Maker maker = parsed.GetValue(events) is { } kind
+            ? EventScenes(kind, settings, given)
+            : MovingScenes(settings, sceneOptions.ReadSounds(parsed));
+        int workers = parsed.GetValue(threads) ?? (settings.Seconds > MaxParallelSeconds ? 1 : Environment.ProcessorCount);
+        if (workers < 1)
+        {
+            throw new InputException($"--threads cannot be {workers}. Give 1 or more.");
+        }
+
+        MakeAll(maker, seeds, folder, workers);
+        return ExitCode.Success;
     }
 
     private static Maker MovingScenes(SceneSettings settings, SoundLibrary sounds) =>
@@ -139,7 +163,7 @@ internal static class SimulateCommand
     }
 
     /// <summary>Prints a row per scene in the order of the seeds, a batch at a time, so that an interrupt loses little.</summary>
-    private static void Run(Maker maker, int[] seeds, string folder, int workers)
+    private static void MakeAll(Maker maker, int[] seeds, string folder, int workers)
     {
         using var interrupt = new Interrupt();
         using var progress = new ProgressBar("Simulating");
