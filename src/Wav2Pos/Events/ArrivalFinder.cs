@@ -28,10 +28,16 @@ internal sealed class ArrivalFinder(Block block, Site site, Resolution resolutio
     /// </summary>
     private const double MostVagueness = 3;
 
+    /// <summary>Onsets that match with this z are surely such a sound.</summary>
+    private const double SureZ = 8;
+
     private readonly WaveformMatcher waveforms = new(resolution);
 
-    /// <returns>[microphone]: its arrivals. The anchor has one, at lag 0, and those that are not allowed have none.</returns>
-    public Arrival[][] Find(Template template, IReadOnlyCollection<int> allowed)
+    /// <returns>
+    /// [microphone]: its arrivals. The anchor has one, at lag 0, and those that are not allowed have none. Also the microphones
+    /// that surely heard such a sound, if only at an impossible time.
+    /// </returns>
+    public (Arrival[][] Arrivals, List<int> Hearers) Find(Template template, IReadOnlyCollection<int> allowed)
     {
         int anchor = template.Anchor;
         double ReachSeconds(int microphone) => site.ReachMetres(anchor, microphone) / site.SpeedOfSound;
@@ -44,6 +50,7 @@ internal sealed class ArrivalFinder(Block block, Site site, Resolution resolutio
 
         Arrival[][] arrivals = [.. Enumerable.Repeat<Arrival[]>([], site.Count)];
         arrivals[anchor] = [new Arrival(anchor, 0, 0, 0, IsCoherent: true)];
+        List<int> hearers = [];
         foreach (int microphone in others)
         {
             int reach = resolution.Frames(ReachSeconds(microphone)) + 3;
@@ -57,9 +64,13 @@ internal sealed class ArrivalFinder(Block block, Site site, Resolution resolutio
             IEnumerable<Arrival> fromWaveforms = matches.Select(match => FromWaveform(microphone, match, matches, onsets))
                 .Where(match => !breaks.OfType<Arrival>().Any(sharp => Contradicts(sharp, match)));
             arrivals[microphone] = Weigh([.. fromOnsets.Zip(breaks, (onset, sharp) => sharp ?? onset), .. fromWaveforms]);
+            if (onsets.HighestZ > SureZ)
+            {
+                hearers.Add(microphone);
+            }
         }
 
-        return arrivals;
+        return (arrivals, hearers);
     }
 
     private static double LogOdds(double weight, double z) => weight * Math.Log(Math.Max(1, z / EvenZ));

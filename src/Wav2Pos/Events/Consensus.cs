@@ -161,8 +161,7 @@ internal sealed class Consensus(Site site)
     private double LogOdds(Fix fix, int[] listening)
     {
         double[] ranges = [.. fix.Arrivals.Select(arrival => fix.Range(arrival.Microphone)).Order()];
-        int deaf = listening.Count(microphone =>
-            fix.Range(microphone) < ranges[ranges.Length / 2] && fix.Arrivals.All(arrival => arrival.Microphone != microphone));
+        int deaf = listening.Count(microphone => fix.Range(microphone) < ranges[ranges.Length / 2] && !fix.Uses(microphone));
         return fix.Arrivals.Sum(arrival => arrival.LogOdds) + fix.LogFit + (Site.PriorShare * site.LogPrior(fix.Position))
             - (DeafPenalty * deaf);
     }

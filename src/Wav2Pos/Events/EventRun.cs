@@ -31,7 +31,9 @@ internal sealed class EventRun
     private readonly Detection[]? detections;
 
     private readonly double[] detectionTimes;
-    private bool hasWarnedOfCopies;
+
+    /// <summary>The warnings that have been given, since a fault lasts for many blocks.</summary>
+    private readonly HashSet<string> warnings = [];
 
     public EventRun(Recording recording, Site site, EventOptions options)
     {
@@ -154,7 +156,6 @@ internal sealed class EventRun
             return [];
         }
 
-        WarnOfCopies();
         Findings findings = own is null ? finder.Find() : detectionLocator.Locate(own);
         foreach ((double frame, DropReason reason) in findings.Dropped.OrderBy(dropped => dropped.Frame))
         {
@@ -164,20 +165,41 @@ internal sealed class EventRun
             }
         }
 
+        var rig = RigTest.Of(findings);
+        WarnOfFaults(rig);
+
         // The next block may time a sound a little differently, so this one reaches into it rather than leave a gap.
         bool IsOwn(Sound sound) => block.SecondsAt(sound.FirstArrival) is var heard
             && heard >= from && heard < to + (2 * resolution.MemorySeconds);
-        return [.. findings.Sounds.Where(sound => own is not null || IsOwn(sound)).Select(Describe)];
+        return [.. rig.Widen(findings.Sounds, site).Where(sound => own is not null || IsOwn(sound)).Select(Describe)];
     }
 
-    private void WarnOfCopies()
+    private void WarnOfFaults(RigTest rig)
     {
-        if (block.Usable.Length < site.Count && !hasWarnedOfCopies)
+        string Origin(int microphone) => recording.ChannelOrigins[site.Channels[microphone]];
+        if (Enumerable.Range(0, site.Count).Except(block.Usable).Select(Origin).ToArray() is [_, ..] copies)
         {
-            IEnumerable<int> copies = Enumerable.Range(0, site.Count).Except(block.Usable).Select(copy => site.Channels[copy]);
-            options.Warn?.Invoke("Not used, as their samples are those of another channel: "
-                + $"{Names.Summary([.. copies.Select(channel => recording.ChannelOrigins[channel])])}.");
-            hasWarnedOfCopies = true;
+            WarnOnce($"Not used, as their samples are those of another channel: {Names.Summary(copies)}.");
+        }
+
+        if (rig.IsInDoubt)
+        {
+            WarnOnce("At times most sounds fit badly, so their uncertainty is widened. Check that the recorders' clocks agree, "
+                + "the microphones' positions and their order, and --temperature.");
+            return;
+        }
+
+        foreach (int suspect in rig.Suspects)
+        {
+            WarnOnce($"At times {Origin(suspect)} hears sounds too early or too late to be used. Check its clock and position.");
+        }
+    }
+
+    private void WarnOnce(string warning)
+    {
+        if (warnings.Add(warning))
+        {
+            options.Warn?.Invoke(warning);
         }
     }
 

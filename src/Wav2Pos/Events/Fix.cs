@@ -12,6 +12,7 @@ internal sealed class Fix
     /// <summary>The guess at the size of the errors counts as much as this many spare microphones.</summary>
     private const double GuessWeight = 3;
 
+    private const double CleanInflation = 3;
     private const int MostSteps = 25;
 
     private readonly Site site;
@@ -54,6 +55,9 @@ internal sealed class Fix
     /// <summary>How many times larger than guessed the variances seem to be.</summary>
     public double Inflation => (GuessWeight + ChiSquare) / (GuessWeight + Spare);
 
+    /// <summary>Whether the misfit is about as small as the site assumes.</summary>
+    public bool IsClean => Inflation <= CleanInflation;
+
     /// <summary>The logarithm of how well the arrivals fit, which is 0 at best.</summary>
     public double LogFit => -0.5 * (GuessWeight + Spare) * Math.Log(1 + (ChiSquare / GuessWeight));
 
@@ -66,6 +70,8 @@ internal sealed class Fix
     /// <summary>The fix that exactly timed arrivals from this place would give.</summary>
     public Fix Ideal() => new(
         site, [.. Arrivals.Select(one => one with { LagMetres = ExpectedLag(one.Microphone), DeviationMetres = 0 })], Position);
+
+    public bool Uses(int microphone) => Array.Exists(Arrivals, arrival => arrival.Microphone == microphone);
 
     public double Range(int microphone) => Position.DistanceTo(site.Positions[microphone]);
 
@@ -107,7 +113,10 @@ internal sealed class Fix
             {
                 Point3 next = site.Space.Clamp(Position + (step * share));
                 gain = LogPosterior(next) - height;
-                (Position, height) = gain > 0 ? (next, height + gain) : (Position, height);
+                if (gain > 0)
+                {
+                    (Position, height) = (next, height + gain);
+                }
             }
 
             if (!(gain > 1e-3))

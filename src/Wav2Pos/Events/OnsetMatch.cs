@@ -61,6 +61,9 @@ internal sealed class OnsetMatch
     /// <inheritdoc cref="Template.RisingShare"/>
     public double Share { get; }
 
+    /// <summary>The best match at any lag, even one that the microphones' distance rules out.</summary>
+    public float HighestZ => TensorPrimitives.Max(z);
+
     public List<Peak> Peaks() => Peak.Distinct(
         Enumerable.Range(reach - longestLag + 1, (2 * longestLag) - 1)
             .Where(index => z[index] > LeastZ && Peak.IsAt(z, index))

@@ -22,6 +22,9 @@ internal sealed record Sound(Template Template, Fix Fix, double UncertaintyMetre
     /// <summary>How many microphones heard it clearly at a time that does not fit.</summary>
     public int Dissenters { get; init; }
 
+    /// <summary>Those microphones, and any that heard such a sound at a time that no place could explain.</summary>
+    public int[] Strays { get; init; } = [];
+
     /// <summary>How many sounds were joined to make it.</summary>
     public int Parts { get; init; } = 1;
 

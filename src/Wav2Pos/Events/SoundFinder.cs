@@ -22,9 +22,6 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
     /// <summary>A fix is poor if its radius is this many times the RMS error that the geometry alone would give.</summary>
     private const double PoorFactor = 3;
 
-    /// <summary>A fit is clean if its variances are at most this many times those that the site assumes.</summary>
-    private const double CleanInflation = 3;
-
     private readonly SoundLocator locator = new(block, site, resolution);
     private readonly EchoTest echoes = new(block, site, resolution);
     private readonly Syllables syllables = new(block, site, resolution);
@@ -41,7 +38,7 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
         // Where most sounds fit no place, the rig is wrong, and a fit that is not clean is chance.
         if (failed.Count(one => one.Reason == DropReason.NoFit) > sounds.Count)
         {
-            Sound[] doubtful = [.. sounds.Where(sound => sound.Dissenters > 0 || sound.Fix.Inflation > CleanInflation)];
+            Sound[] doubtful = [.. sounds.Where(sound => sound.Dissenters > 0 || !sound.Fix.IsClean)];
             failed.AddRange(doubtful.Select(sound => (sound.Template, DropReason.NoFit)));
             sounds.RemoveAll(doubtful.Contains);
         }

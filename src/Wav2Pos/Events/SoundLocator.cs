@@ -35,7 +35,7 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
     /// <param name="reason">Why the result is null, if it is.</param>
     public Sound? Locate(Template template, int[] allowed, Sound[] neighbours, out DropReason reason)
     {
-        Arrival[][] arrivals = finder.Find(template, allowed);
+        (Arrival[][] arrivals, List<int> hearers) = finder.Find(template, allowed);
         int[] listening = [.. allowed.Where(microphone => block.Maps[microphone].IsRecording(template.Onset))];
         int heard = 1 + arrivals.Count(ofMicrophone => ofMicrophone.Any(arrival => arrival.LogOdds > HeardLogOdds));
         reason = heard > site.Dimensions + 1 ? DropReason.NoFit : DropReason.TooFewMicrophones;
@@ -52,7 +52,8 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
             return null;
         }
 
-        int dissenters = Dissenters(best.Fix, arrivals);
+        int[] clear = [.. allowed.Where(microphone => arrivals[microphone].Any(arrival => arrival.LogOdds > ClearLogOdds))];
+        int dissenters = LeftOut(best.Fix, clear).Length;
         bool isMisfit = best.Fix.Inflation > MostInflation && best.Fix.ResidualMetres > MostResidual * site.ApertureMetres;
         if (isMisfit || dissenters >= Math.Max(2, best.Fix.Spare))
         {
@@ -77,8 +78,14 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
             radius = Math.Min(UncheckedFactor * radius, likeOther ?? double.MaxValue);
         }
 
-        var sound = new Sound(template, best.Fix, radius, 1 / (site.SpeedOfSound * resolution.HopSeconds));
-        return sound with { Length = lengths.Of(sound), LogOdds = best.LogOdds, Repeated = best.Repeated, Dissenters = dissenters };
+        var sound = new Sound(template, best.Fix, radius, 1 / (site.SpeedOfSound * resolution.HopSeconds))
+        {
+            LogOdds = best.LogOdds,
+            Repeated = best.Repeated,
+            Dissenters = dissenters,
+            Strays = LeftOut(best.Fix, clear.Union(hearers)),
+        };
+        return sound with { Length = lengths.Of(sound) };
     }
 
     /// <summary>A fix without a spare microphone stands only if something else vouches for it, or no more could be had.</summary>
@@ -86,14 +93,13 @@ internal sealed class SoundLocator(Block block, Site site, Resolution resolution
         hypothesis.Fix.Spare > 0 || hypothesis.Repeated is not null || hypothesis.Fix.Arrivals.Length == microphoneCount;
 
     /// <summary>
-    /// The microphones that heard the sound clearly, from not much further than others, at a time that does not fit. With wrong
-    /// positions or clocks a few microphones always agree by chance, and only these show it.
+    /// Of the microphones that heard a sound, those that a fix does not use, though they are not much further than others. With
+    /// wrong positions or clocks a few microphones always agree by chance, and only these show it.
     /// </summary>
-    private static int Dissenters(Fix fix, Arrival[][] arrivals)
+    private static int[] LeftOut(Fix fix, IEnumerable<int> hearers)
     {
         double farthest = fix.Arrivals.Max(used => fix.Range(used.Microphone));
-        return arrivals.Index().Count(heard => fix.Arrivals.All(used => used.Microphone != heard.Index)
-            && heard.Item.Any(arrival => arrival.LogOdds > ClearLogOdds) && fix.Range(heard.Index) < 2 * farthest);
+        return [.. hearers.Where(microphone => !fix.Uses(microphone) && fix.Range(microphone) < 2 * farthest)];
     }
 
     /// <summary>The same arrivals at a second place, such as a mirror image, only widen the radius.</summary>

@@ -108,6 +108,50 @@ public sealed class EventLocatorTests
     }
 
     [Fact]
+    public void A_recorder_whose_clock_is_off_is_left_out_and_named()
+    {
+        List<string> warnings = [];
+        Point3[] perches = [Perch, new(30, 10, 4), new(8, 8, 9), new(25, 33, 5), new(35, 25, 8)];
+        var field = new OpenField(16_000, 8, [.. OpenField.Wood, new(-10, 20, 4)]);
+        foreach ((int call, Point3 perch) in perches.Index())
+        {
+            field.Add(0.5 + (1.5 * call), perch, 0.1, 3000, 6000, 0, 1, 2, 4, 5, 6);
+            field.Add(0.7 + (1.5 * call), perch, 0.1, 3000, 6000, 3);
+        }
+
+        List<SoundEvent> sounds = field.Locate(new() { Warn = warnings.Add });
+
+        Assert.Equal(perches, sounds.Select(sound => sound.Position), (a, b) => a.DistanceTo(b) < 0.3);
+        Assert.All(sounds, sound => Assert.InRange(sound.UncertaintyMetres, 0, 5));
+        Assert.Contains("channel 4 hears sounds too early or too late", Assert.Single(warnings));
+    }
+
+    [Theory]
+    [InlineData(0.2)]
+    [InlineData(0.02)]
+    public void Clocks_that_all_disagree_give_a_warning_and_no_confident_error(double mostSeconds)
+    {
+        List<string> warnings = [];
+        var scene = EventScene.Simulate(EventKind.Birds, seed: 2001);
+        SetClocksOff(scene, mostSeconds, new Random(1));
+
+        List<SoundEvent> sounds = Locate(scene, new() { Warn = warnings.Add });
+
+        double Error(SoundEvent sound) =>
+            scene.Truth.MinBy(call => Math.Abs(call.Seconds - sound.Seconds)).Position.DistanceTo(sound.Position);
+        Assert.All(sounds, sound => Assert.InRange(Error(sound), 0, 3 * sound.UncertaintyMetres));
+        Assert.Contains("clocks agree", Assert.Single(warnings));
+    }
+
+    [Fact]
+    public void A_call_whose_middle_syllable_is_masked_is_one_row()
+    {
+        var scene = EventScene.Simulate(EventKind.Birds, seed: 2002);
+
+        Assert.Equal(scene.Truth.Count, Locate(scene, new()).Count);
+    }
+
+    [Fact]
     public void One_signal_in_all_channels_gives_no_position_and_is_named()
     {
         List<string> warnings = [];
@@ -210,6 +254,18 @@ public sealed class EventLocatorTests
         Refusal.Says(() => field.Locate(new() { StartSeconds = 5, EndSeconds = 5 }), "after the start");
         Refusal.Says(() => _ = new EventLocator(new MicrophoneArray(OpenField.Wood[..3])), "too few", "--height");
         Refusal.Says(() => _ = new EventLocator(new MicrophoneArray(OpenField.Wood.Select(at => at * 100))), "5000 m");
+    }
+
+    /// <summary>Moves each channel of a scene by its own time, of up to so many seconds either way.</summary>
+    private static void SetClocksOff(EventScene scene, double mostSeconds, Random random)
+    {
+        foreach (float[] channel in scene.Audio)
+        {
+            int shift = (int)(random.Uniform(-mostSeconds, mostSeconds) * scene.SampleRate);
+            Index cut = shift >= 0 ? shift : ^-shift;
+            float[] moved = [.. channel[cut..], .. channel[..cut]];
+            moved.CopyTo(channel, 0);
+        }
     }
 
     private static List<SoundEvent> Locate(EventScene scene, EventOptions options)
