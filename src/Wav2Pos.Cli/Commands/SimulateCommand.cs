@@ -106,7 +106,7 @@ internal sealed class SimulateCommand
         {
             var scene = EventScene.Simulate(kind, seed, given.Length > 0 ? settings.Seconds : null, cancellation);
             scene.Save(folder);
-            return $"{scene.Microphones.Count},{scene.SampleRate},{scene.Truth.Count}";
+            return $"{scene.Microphones.Count},{scene.SampleRate},{scene.SoundCount}";
         });
     }
 

@@ -1,5 +1,24 @@
 namespace Wav2Pos.Events;
 
+/// <summary>Why a sound was given no position.</summary>
+public enum DropReason
+{
+    /// <summary>Too few microphones heard it to fix a position and check it.</summary>
+    TooFewMicrophones,
+
+    /// <summary>Enough microphones heard something, but their arrival times fit no place.</summary>
+    NoFit,
+
+    /// <summary>Different choices of arrivals fit places far apart about equally well.</summary>
+    Ambiguous,
+
+    /// <summary>It is no louder than an echo of an earlier sound could be.</summary>
+    Echo,
+
+    /// <summary>It is a detection at a time, or in a band, that the audio does not hold.</summary>
+    NoAudio,
+}
+
 /// <summary>Counts the sounds that got no position. <see cref="EventOptions.Dropped"/> tells of each.</summary>
 public sealed class DropTally
 {

@@ -36,7 +36,7 @@ public sealed record EventOptions
     /// <summary>Only sounds that were emitted before this time are given. If null, there is no such limit.</summary>
     public double? EndSeconds { get; init; }
 
-    /// <summary>Whether each sound comes with its audio, in <see cref="SoundEvent.Clips"/>.</summary>
+    /// <summary>Whether each sound carries its audio, from which a report draws spectrograms.</summary>
     public bool KeepsClips { get; init; }
 
     /// <summary>Told of each sound that gets no position: when it was heard, in seconds, and why.</summary>

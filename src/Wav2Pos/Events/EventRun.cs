@@ -214,10 +214,15 @@ internal sealed class EventRun
         // Even a sound from the edge of the space must fall within the time that rows wait for each other.
         double emitted = Math.Max(block.SecondsAt(sound.Emission), arrivals.Min()!.Value - (LeadSeconds - MarginSeconds));
         int[] bands = sound.Template.Bands;
-        return new SoundEvent(
-            emitted, sound.Length * resolution.HopSeconds, sound.Fix.Position + site.Origin, sound.UncertaintyMetres,
-            sound.Fix.ResidualMetres, arrivals, sound.Label)
+        return new SoundEvent
         {
+            Seconds = emitted,
+            DurationSeconds = sound.Length * resolution.HopSeconds,
+            Position = sound.Fix.Position + site.Origin,
+            UncertaintyMetres = sound.UncertaintyMetres,
+            ResidualMetres = sound.Fix.ResidualMetres,
+            ArrivalSeconds = arrivals,
+            Label = sound.Label,
             Band = new Band(resolution.BandOf(bands[0]).LowHz, resolution.BandOf(bands[^1]).HighHz),
             Clips = options.KeepsClips ? ClipsOf(sound) : null,
         };

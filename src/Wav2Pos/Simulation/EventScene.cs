@@ -25,19 +25,33 @@ public enum EventKind
 /// <param name="Seconds">When it was emitted.</param>
 /// <param name="DurationSeconds">How long it lasted at its source.</param>
 /// <param name="Position">Where it was emitted, in metres.</param>
-public readonly record struct TrueEvent(double Seconds, double DurationSeconds, Point3 Position);
+internal readonly record struct TrueEvent(double Seconds, double DurationSeconds, Point3 Position);
 
 /// <summary>
 /// A simulated recording of separate sounds, with their truth. Sound travels at 343 m/s, give or take the weather.
 /// </summary>
-/// <param name="Audio">An array per microphone.</param>
-/// <param name="SampleRate">In Hz.</param>
-/// <param name="Microphones">Their positions as they were measured, which is with small errors.</param>
-/// <param name="Room">Its walls, or null outdoors.</param>
-/// <param name="Truth">The sounds, in order of time.</param>
-public sealed record EventScene(
-    float[][] Audio, int SampleRate, MicrophoneArray Microphones, Box? Room, IReadOnlyList<TrueEvent> Truth)
+public sealed class EventScene
 {
+    internal EventScene(MicrophoneArray microphones) => Microphones = microphones;
+
+    /// <summary>Their positions as they were measured, which is with small errors.</summary>
+    public MicrophoneArray Microphones { get; }
+
+    /// <summary>In Hz.</summary>
+    public int SampleRate { get; internal init; }
+
+    /// <summary>How many sounds there are.</summary>
+    public int SoundCount => Truth.Count;
+
+    /// <summary>[microphone][sample]</summary>
+    internal float[][] Audio { get; init; } = [];
+
+    /// <summary>The walls, or null outdoors.</summary>
+    internal Box? Room { get; init; }
+
+    /// <summary>The sounds, in order of time.</summary>
+    internal IReadOnlyList<TrueEvent> Truth { get; init; } = [];
+
     /// <summary>Makes a scene. The same arguments always give the same one.</summary>
     /// <param name="kind">What is heard, and where.</param>
     /// <param name="seed">Chooses the place, the microphones and the sounds.</param>

@@ -31,7 +31,7 @@ public sealed class StationTableTests : IDisposable
     public void A_geographic_table_gives_sounds_a_place_on_Earth(string text)
     {
         MicrophoneArray stations = Load(text);
-        SoundEvent sound = new(1, 0.5, stations[0].Position!.Value, 2, 0.1, [1], "=1+1, \"a\"");
+        var sound = new SoundEvent { Position = stations[0].Position!.Value, Label = "=1+1, \"a\"" };
 
         Assert.Equal("A", stations[0].Name);
         Assert.InRange(sound.Position.DistanceTo(new Point3(333568.94, 6247473.34, 20)), 0, 0.01);

@@ -57,7 +57,8 @@ public sealed class EventReportTests(Chromium browser) : IClassFixture<Chromium>
         dropped.Add(DropReason.Echo);
         for (int index = 0; index < count; index++)
         {
-            report.Add(new SoundEvent(index, 0.1, new Point3(index % 37, index % 41, 2), 1, 0.1, new double?[6], ""));
+            var at = new Point3(index % 37, index % 41, 2);
+            report.Add(new() { Seconds = index, Position = at, UncertaintyMetres = 1, ArrivalSeconds = new double?[6] });
         }
 
         await using ReportTab tab = await ReportTab.OpenAsync(browser, path => report.Save(path, dropped));

@@ -47,7 +47,8 @@ internal sealed record EventPlan(int SampleRate, double Seconds, Point3[] Microp
         var stated = new MicrophoneArray([.. Microphones.Select(position => position + (random.NormalPoint() * SurveyMetres))]);
         TrueEvent TruthOf(Emission emission) =>
             new((double)SampleAt(emission) / SampleRate, (double)emission.Samples.Length / SampleRate, emission.Position);
-        return new EventScene(audio, SampleRate, stated, Room, [.. Emissions.Select(TruthOf).OrderBy(sound => sound.Seconds)]);
+        TrueEvent[] truth = [.. Emissions.Select(TruthOf).OrderBy(sound => sound.Seconds)];
+        return new EventScene(stated) { Audio = audio, SampleRate = SampleRate, Room = Room, Truth = truth };
     }
 
     private static float[] Convolve(float[] signal, float[] response, Dictionary<int, Fft> transforms)
