@@ -49,19 +49,20 @@ public static class EventFile
             EventFormat.GeoJson => $"{{\"type\":\"FeatureCollection\",{(zone is null ? LocalGrid : "")}\"features\":[\n",
             _ => "",
         };
+        (string separator, string footer) = format == EventFormat.GeoJson ? (",", "]}\n") : ("", "");
 
         // The header waits for the first sound, so that input which is refused leaves no output at all.
         bool isFirst = true;
         foreach (SoundEvent sound in sounds)
         {
-            writer.Write(isFirst ? header : format == EventFormat.GeoJson ? "," : "");
+            writer.Write(isFirst ? header : separator);
             writer.Write(format == EventFormat.Csv ? Row(sound, zone) : Json(sound, zone, format));
             writer.Write('\n');
             writer.Flush();
             isFirst = false;
         }
 
-        writer.Write((isFirst ? header : "") + (format == EventFormat.GeoJson ? "]}\n" : ""));
+        writer.Write(isFirst ? header + footer : footer);
         writer.Flush();
     }
 

@@ -235,7 +235,8 @@ internal sealed class OnsetMap
     /// <summary>Averages the rise over three bands and four frames.</summary>
     private void FindExcess(int band)
     {
-        int middle = Math.Clamp(band, Math.Min(1, power.Length - 1), Math.Max(power.Length - 2, Math.Min(1, power.Length - 1)));
+        int lowestMiddle = Math.Min(1, power.Length - 1);
+        int middle = Math.Clamp(band, lowestMiddle, Math.Max(lowestMiddle, power.Length - 2));
         Span<float> across = scratch.AsSpan(0, FrameCount), mean = Excess(band)[1..^2];
         TensorPrimitives.Add(Rise(Math.Max(0, middle - 1)), Rise(Math.Min(middle + 1, power.Length - 1)), across);
         TensorPrimitives.Add(across, Rise(middle), across);

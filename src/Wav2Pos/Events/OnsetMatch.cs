@@ -25,8 +25,8 @@ internal sealed class OnsetMatch
     public OnsetMatch(Template template, OnsetMap anchor, OnsetMap map, int longestLag, Resolution resolution)
     {
         // Impossible lags are matched too, to see how high chance reaches.
-        (this.longestLag, reach, hopSeconds) =
-            (longestLag, Math.Max(longestLag, 4 * resolution.MemoryFrames), resolution.HopSeconds);
+        reach = Math.Max(longestLag, 4 * resolution.MemoryFrames);
+        (this.longestLag, hopSeconds) = (longestLag, resolution.HopSeconds);
         (z, context) = (new float[(2 * reach) + 1], new float[(2 * reach) + 1]);
         Share = template.RisingShare;
         float sum = 0, squares = 0;

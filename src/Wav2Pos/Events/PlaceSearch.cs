@@ -76,8 +76,8 @@ internal sealed class PlaceSearch
         foreach (int cell in beam)
         {
             int[] alike = [.. kept.Where(better => choices[better] == choices[cell])];
-            if (kept.Count < StartsPerDepth
-                && (alike is [] || (alike is [int better] && cells[better].DistanceTo(cells[cell]) > 3 * cells.LongestSide)))
+            bool isApart = alike is [int only] && cells[only].DistanceTo(cells[cell]) > 3 * cells.LongestSide;
+            if (kept.Count < StartsPerDepth && (alike is [] || isApart))
             {
                 kept.Add(cell);
             }
@@ -114,7 +114,8 @@ internal sealed class PlaceSearch
                 ref Arrival arrival = ref arrivals[microphone][index];
                 double miss = arrival.LagMetres - (range - anchorRange);
                 double tolerance = 4 * (variance + (2 * arrival.DeviationMetres * arrival.DeviationMetres));
-                if (miss * miss < tolerance && arrival.LogOdds * (1 - (miss * miss / tolerance)) is var support && support > best)
+                double support = miss * miss < tolerance ? arrival.LogOdds * (1 - (miss * miss / tolerance)) : 0;
+                if (support > best)
                 {
                     (best, chosen) = (support, index);
                 }

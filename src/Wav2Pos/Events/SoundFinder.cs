@@ -1,8 +1,5 @@
 namespace Wav2Pos.Events;
 
-/// <summary>The sounds of a block, and the frames at which those without a position were heard.</summary>
-internal sealed record Findings(List<Sound> Sounds, List<(double Frame, DropReason Reason)> Dropped);
-
 /// <summary>
 /// Finds the separate sounds of a block, clearest onset first. Each one that is located is erased from every microphone's map,
 /// so it is neither found again nor taken for a part of its neighbours.
@@ -111,12 +108,15 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
         int peak = Enumerable.Range((int)sound.ArrivalAt(anchor) - 1, PeakFrames)
             .Select(frame => Math.Clamp(frame, 0, map.FrameCount - 1))
             .MaxBy(frame => map.Strength[frame]);
-        return Template.Around(map, anchor, peak, resolution) is { } template
-            && locator.Locate(template, block.Usable, neighbours, out _) is { } other
-            && other.LogOdds > sound.LogOdds && other.UncertaintyMetres < sound.UncertaintyMetres
-            && Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames
-            ? other
-            : sound;
+        if (Template.Around(map, anchor, peak, resolution) is not { } template
+            || locator.Locate(template, block.Usable, neighbours, out _) is not { } other)
+        {
+            return sound;
+        }
+
+        bool isSame = Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames;
+        bool isBetter = other.LogOdds > sound.LogOdds && other.UncertaintyMetres < sound.UncertaintyMetres;
+        return isSame && isBetter ? other : sound;
     }
 
     private bool Covers(Sound sound, Template template) =>

@@ -38,14 +38,18 @@ internal static class Uncertainty
         var random = new Random(1);
         Matrix3 root = Cholesky(fix.Covariance);
         double Even() => (2 * random.NextDouble()) - 1;
+
+        // From 0.4 to 4 times the Gaussian's size, since the posterior may be narrower or far wider than that.
+        double Stretch() => 4 * Math.Pow(0.1, Math.Pow(random.NextDouble(), 2));
+        Point3 Jump() => root * new Point3(Even(), Even(), Even()) * Stretch();
         Point3 place = fix.Position;
         double height = fix.LogPosterior(place);
         for (int step = 0; step < Steps; step++)
         {
             // Every third step goes straight out from the array or in, by a factor. That follows a ridge to any distance.
-            double logFactor = step % 3 == 0 ? Even() : 0;
-            Point3 next = step % 3 == 0 ? place * Math.Exp(logFactor)
-                : place + (root * new Point3(Even(), Even(), Even()) * (4 * Math.Pow(0.1, Math.Pow(random.NextDouble(), 2))));
+            bool isRadial = step % 3 == 0;
+            double logFactor = isRadial ? Even() : 0;
+            Point3 next = isRadial ? place * Math.Exp(logFactor) : place + Jump();
             next = site.Dimensions == 2 ? next with { Z = place.Z } : next;
             double nextHeight = site.Space.Contains(next) ? fix.LogPosterior(next) : double.NegativeInfinity;
             if (Math.Log(random.NextDouble()) < nextHeight - height + (site.Dimensions * logFactor))

@@ -139,8 +139,11 @@ internal sealed class WaveformMatcher(Resolution resolution)
         Array.Clear(curve);
         int[] edges = resolution.Edges;
         int scale = space.Length / resolution.FftLength;
-        int Middle(int band) => Math.Min(space.Length / 2, scale * (band < 0 ? (2 * edges[0]) - 2
-            : band == gains.Length ? 2 * edges[^1] : edges[band] + edges[band + 1] - 1) / 2);
+
+        // The gain falls to zero in an empty band beyond each end.
+        int TwiceMiddle(int band) =>
+            band < 0 ? 2 * (edges[0] - 1) : band == gains.Length ? 2 * edges[^1] : edges[band] + edges[band + 1] - 1;
+        int Middle(int band) => Math.Min(space.Length / 2, scale * TwiceMiddle(band) / 2);
         for (int band = -1; band < gains.Length; band++)
         {
             (int from, int to) = (Middle(band), Middle(band + 1));
