@@ -1,11 +1,15 @@
 using Wav2Pos.Audio;
 using Wav2Pos.Geometry;
+using static System.FormattableString;
 
 namespace Wav2Pos.Events;
 
 /// <summary>Gives a position for each separate sound of a recording: a call, a clap or a shot.</summary>
 public sealed class EventLocator
 {
+    /// <summary>In audio of such a rate, a band with such small numbers was surely meant in kHz.</summary>
+    private const int LeastUltrasonicRate = 96_000, MostKilohertz = 200;
+
     private readonly MicrophoneArray microphones;
     private readonly EventOptions options;
     private readonly Site site;
@@ -38,6 +42,12 @@ public sealed class EventLocator
         }
 
         recording.UseOwnRate(options.Warn);
+        if (recording.SampleRate >= LeastUltrasonicRate && options.Band is { HighHz: <= MostKilohertz } band)
+        {
+            options.Warn?.Invoke(Invariant($"The band is in Hz, so it holds only rumble. For {band.LowHz} to {band.HighHz} kHz, ")
+                + Invariant($"give {1000 * band.LowHz}-{1000 * band.HighHz}."));
+        }
+
         return new EventRun(recording, site, options).Run(progress, cancellation);
     }
 }

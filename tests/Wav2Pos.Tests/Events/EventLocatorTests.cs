@@ -187,6 +187,16 @@ public sealed class EventLocatorTests
     }
 
     [Fact]
+    public void A_band_that_was_meant_in_kilohertz_gets_a_warning()
+    {
+        List<string> warnings = [];
+
+        new OpenField(192_000, 0.1, OpenField.Wood).Locate(new() { Band = new(30, 80), Warn = warnings.Add });
+
+        Assert.Contains("give 30000-80000", Assert.Single(warnings));
+    }
+
+    [Fact]
     public void The_end_of_padding_is_no_sound_even_where_it_fits_a_place()
     {
         var field = new OpenField(16_000, 3, OpenField.Wood);
