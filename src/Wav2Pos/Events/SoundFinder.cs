@@ -16,8 +16,11 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
 
     private const int MostNeighbours = 3;
 
+    /// <summary>A fix is far surer than another if its radius is under this share, and it loses at most these log odds.</summary>
+    private const double FarSurerShare = 0.75, LostLogOdds = 2;
+
     /// <summary>A fix is poor if its radius is this many times the RMS error that the geometry alone would give.</summary>
-    private const double PoorFactor = 3;
+    private readonly double poorFactor = site.IsOutdoors ? 3 : 2.5;
 
     private readonly SoundLocator locator = new(block, site, resolution);
     private readonly EchoTest echoes = new(block, site, resolution);
@@ -93,30 +96,42 @@ internal sealed class SoundFinder(Block block, Site site, Resolution resolution)
     }
 
     /// <summary>
-    /// An anchor beside a wall hears echoes within the sound itself. If the fix is poor, the nearest other one is tried.
+    /// An anchor beside a wall hears echoes within the sound itself, so if the fix is poor the nearest other one is tried. In a
+    /// room two more are, as one without early echoes makes the waveforms agree. That is far surer than onsets, but no likelier.
     /// </summary>
     private Sound Reanchor(Sound sound, Sound[] neighbours)
     {
-        if (sound.UncertaintyMetres < PoorFactor * Math.Sqrt(sound.Fix.Ideal().Covariance.Trace))
+        int first = sound.Template.Anchor;
+        IEnumerable<Arrival> others = sound.Fix.Arrivals.Where(used => used.Microphone != first).OrderBy(used => used.LagMetres);
+        foreach ((int rank, Arrival next) in others.Take(site.IsOutdoors ? 1 : 3).Index())
         {
-            return sound;
+            if (sound.UncertaintyMetres < poorFactor * Math.Sqrt(sound.Fix.Ideal().Covariance.Trace))
+            {
+                break;
+            }
+
+            if (LocateFrom(next.Microphone, sound, neighbours) is { } other)
+            {
+                (double share, double gain) = (other.UncertaintyMetres / sound.UncertaintyMetres, other.LogOdds - sound.LogOdds);
+                bool isBetter = rank == 0 && share < 1 && gain > 0;
+                bool isFarSurer = !site.IsOutdoors && share < FarSurerShare && gain > -LostLogOdds;
+                sound = isBetter || isFarSurer ? other : sound;
+            }
         }
 
-        int anchor =
-            sound.Fix.Arrivals.Where(used => used.Microphone != sound.Template.Anchor).MinBy(used => used.LagMetres).Microphone;
+        return sound;
+    }
+
+    /// <summary>The same sound as it is located from another anchor, or null if that finds none or a different one.</summary>
+    private Sound? LocateFrom(int anchor, Sound sound, Sound[] neighbours)
+    {
         OnsetMap map = block.Maps[anchor];
         int peak = Enumerable.Range((int)sound.ArrivalAt(anchor) - 1, PeakFrames)
             .Select(frame => Math.Clamp(frame, 0, map.FrameCount - 1))
             .MaxBy(frame => map.Strength[frame]);
-        if (Template.Around(map, anchor, peak, resolution) is not { } template
-            || locator.Locate(template, block.Usable, neighbours, out _) is not { } other)
-        {
-            return sound;
-        }
-
-        bool isSame = Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames;
-        bool isBetter = other.LogOdds > sound.LogOdds && other.UncertaintyMetres < sound.UncertaintyMetres;
-        return isSame && isBetter ? other : sound;
+        var template = Template.Around(map, anchor, peak, resolution);
+        Sound? other = template is null ? null : locator.Locate(template, block.Usable, neighbours, out _);
+        return other is not null && Math.Abs(other.ArrivalAt(anchor) - sound.ArrivalAt(anchor)) < PeakFrames ? other : null;
     }
 
     private bool Covers(Sound sound, Template template) =>

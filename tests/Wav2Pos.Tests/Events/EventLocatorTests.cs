@@ -10,11 +10,12 @@ public sealed class EventLocatorTests
     private static readonly Point3 Perch = new(12, 25, 7);
 
     [Theory]
-    [InlineData(EventKind.Bats, 1, 0.02)]
-    [InlineData(EventKind.Claps, 3, 0.1)]
-    public void Each_sound_in_a_room_is_one_row_in_spite_of_its_echoes(EventKind kind, double seconds, double metres)
+    [InlineData(EventKind.Bats, 31, 1, 0.02)]
+    [InlineData(EventKind.Bats, 2006, 2, 0.02)]
+    [InlineData(EventKind.Claps, 31, 3, 0.1)]
+    public void Each_sound_in_a_room_is_one_row_in_spite_of_its_echoes(EventKind kind, int seed, double seconds, double metres)
     {
-        var scene = EventScene.Simulate(kind, seed: 31, seconds);
+        var scene = EventScene.Simulate(kind, seed, seconds);
 
         List<SoundEvent> sounds = Locate(scene, new() { Bounds = scene.Room });
 
