@@ -9,6 +9,9 @@ internal sealed class Background(int microphoneCount)
     /// <summary>It has stopped when its bands lie this far under the floor, in dB.</summary>
     private const float StoppedDecibels = 3;
 
+    /// <summary>A cell within this of the floor is taken to hold nothing else. Chosen on simulated rooms.</summary>
+    private const float AloneDecibels = 1.5f;
+
     /// <summary>Something else sounds when the bands' rises beyond the first number add up to the second, in dB.</summary>
     private const float RiseDecibels = 5, SummedRiseDecibels = 12;
 
@@ -24,11 +27,11 @@ internal sealed class Background(int microphoneCount)
     /// <summary>[band]: how much the microphones agree on it, from 0 to 1.</summary>
     public float[] Coherence { get; } = new float[Segment.Bands];
 
-    /// <summary>[microphone][bin]: its mean power in <see cref="ShortSpectra"/>, once the common part is cancelled.</summary>
-    public float[][] Power { get; } = Buffers.Of(microphoneCount, ShortSpectra.Bins);
+    /// <summary>[microphone][bin]: its mean power in <see cref="ShortWindow"/>, once the common part is cancelled.</summary>
+    public float[][] Power { get; } = Buffers.Of(microphoneCount, ShortWindow.Bins);
 
     /// <summary>[bin]: if it is electrical, the mean power of the channels' mean.</summary>
-    public float[] CommonPower { get; } = new float[ShortSpectra.Bins];
+    public float[] CommonPower { get; } = new float[ShortWindow.Bins];
 
     /// <summary>[microphone]: whether it carried anything.</summary>
     public bool[] IsLive { get; } = new bool[microphoneCount];
@@ -60,6 +63,9 @@ internal sealed class Background(int microphoneCount)
 
         return segment.LiveCount < 2 || absent > 0.4f * TensorPrimitives.Sum(Coherence);
     }
+
+    /// <summary>Whether it is all that a cell holds.</summary>
+    public bool IsAloneIn(Segment segment, int band) => IsPresent && segment.Decibels[band] < Decibels[band] + AloneDecibels;
 
     /// <summary>Whether a segment holds another sound as well.</summary>
     public bool IsExceededIn(Segment segment)

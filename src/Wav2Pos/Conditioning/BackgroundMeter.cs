@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using static Wav2Pos.Conditioning.ShortSpectra;
+using static Wav2Pos.Conditioning.ShortWindow;
 
 namespace Wav2Pos.Conditioning;
 
@@ -10,7 +10,7 @@ internal sealed class BackgroundMeter(int microphoneCount, List<Segment> segment
 {
     private const int BinsPerBand = Bins / Segment.Bands, MostCells = 6;
 
-    private readonly ShortSpectra window = new(microphoneCount);
+    private readonly WindowSpectra window = new(microphoneCount, Length);
     private readonly CommonNoiseCanceller canceller = new(microphoneCount);
 
     /// <summary>[bin]: 1 where the present segment counts; how many windows have counted; and one window's power.</summary>

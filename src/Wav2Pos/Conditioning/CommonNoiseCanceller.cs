@@ -14,7 +14,7 @@ internal sealed class CommonNoiseCanceller(int microphoneCount)
     private const float Headroom = 12;
 
     /// <summary>The channels' mean, and after <see cref="Cancel"/> what was subtracted.</summary>
-    public Spectrum Common { get; } = new(ShortSpectra.Length);
+    public Spectrum Common { get; } = new(ShortWindow.Length);
 
     /// <param name="spectra">[microphone].</param>
     /// <param name="live">[microphone]: whether it carries anything.</param>
@@ -25,7 +25,7 @@ internal sealed class CommonNoiseCanceller(int microphoneCount)
         Common.Clear();
         for (int microphone = 0; microphone < microphoneCount; microphone++)
         {
-            for (int bin = 0; bin < ShortSpectra.Bins && live[microphone]; bin += Lanes.Count)
+            for (int bin = 0; bin < ShortWindow.Bins && live[microphone]; bin += Lanes.Count)
             {
                 Common[bin] += spectra[microphone][bin] * share;
             }
@@ -38,7 +38,7 @@ internal sealed class CommonNoiseCanceller(int microphoneCount)
     public void Cancel(Spectrum[] spectra, Background background)
     {
         TakeMean(spectra, background.IsLive);
-        for (int bin = 0; bin < ShortSpectra.Bins; bin += Lanes.Count)
+        for (int bin = 0; bin < ShortWindow.Bins; bin += Lanes.Count)
         {
             Vector<float> limit = new Vector<float>(background.CommonPower, bin) * Headroom;
             Common[bin] *= Vector.MinNative(Vector<float>.One, limit / (Common[bin].Power + new Vector<float>(1e-30f)));

@@ -24,7 +24,7 @@ internal enum SteadyHandling
 /// </summary>
 internal sealed class Conditioner
 {
-    private const int Hop = ShortSpectra.Hop;
+    private const int Hop = ShortWindow.Hop;
 
     /// <summary>Fewer segments of sound than this, with no background to measure them by, may be its start or its end.</summary>
     private const int LeastLoneSegments = 3;
@@ -38,6 +38,7 @@ internal sealed class Conditioner
     private readonly float[][] hop;
     private readonly float[] sum = new float[Hop];
     private long written, taken, passed, judgedSegments, lastForeground, provisionalUntil;
+    private SteadyCanceller? canceller;
     private int loneSegments;
     private bool hasHeardOther;
 
@@ -123,7 +124,6 @@ internal sealed class Conditioner
     private void PassHop()
     {
         Background background = TakeHop();
-        Unmix();
         bool isPassedOver = policy == SteadySourceMode.Ignore || (policy == SteadySourceMode.Auto && hasHeardOther);
         bool isProvisional =
             policy == SteadySourceMode.Auto && !isPassedOver && background is { IsPresent: true, IsElectrical: false };
@@ -134,7 +134,11 @@ internal sealed class Conditioner
             : isPassedOver ? SteadyHandling.PassedOver
             : SteadyHandling.None;
         bool isRemoved = background.IsPresent && (isPassedOver || background.IsElectrical);
-        bool hasOutput = gate.Run(hop, isRemoved ? background : null);
+        bool isCancelled = isRemoved && !background.IsElectrical && lookAheadSamples > 0;
+        canceller ??= isCancelled ? new SteadyCanceller(rig, surveyor) : null;
+        canceller?.Run(hop, taken - Hop, isCancelled);
+        Unmix();
+        bool hasOutput = gate.Run(hop, isRemoved ? background : null, canceller?.LeftShares);
         Rewire();
 
         int count = hasOutput ? (int)Math.Min(Hop, written - passed) : 0;

@@ -22,7 +22,7 @@ internal sealed class NoisePhases
     public void Draw()
     {
         table ??= Table.Value;
-        offset = random.Next((TableBins - ShortSpectra.Bins) / AlignedFloats.PerLine) * AlignedFloats.PerLine;
+        offset = random.Next((TableBins - ShortWindow.Bins) / AlignedFloats.PerLine) * AlignedFloats.PerLine;
     }
 
     private static Spectrum NewTable()

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Wav2Pos.Dsp;
-using static Wav2Pos.Conditioning.ShortSpectra;
+using static Wav2Pos.Conditioning.ShortWindow;
 
 namespace Wav2Pos.Conditioning;
 
@@ -16,12 +16,20 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
     // replaces the rest has this share of its amplitude.
     private const float OpenRatio = 1.8f, FillShare = 0.5f;
 
+    /// <summary>What a <see cref="SteadyCanceller"/> leaves hardly points anywhere, so less of it needs to be shut out.</summary>
+    private const float OpenRatioIfCancelled = 0.7f;
+
+    /// <summary>It also swings more than the source did, so the test for another sound adds back this share of what went.</summary>
+    private const float AddedBackShare = 0.4f;
+
     /// <summary>
     /// Another sound shows when the logarithms of the bins' ratios beyond the first number add up to the second.
     /// </summary>
     private const float ForegroundRatio = 4, ForegroundSum = 2;
 
-    private readonly ShortSpectra window = new(microphoneCount);
+    private static readonly float[] Whole = [.. Enumerable.Repeat(1f, Bins)];
+
+    private readonly WindowSpectra window = new(microphoneCount, Length);
     private readonly CommonNoiseCanceller canceller = new(microphoneCount);
     private readonly float[][] windows = Buffers.Of(channelCount, Length);
 
@@ -40,11 +48,11 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
     /// <summary>Whether the last hop held more than the background. True without one.</summary>
     public bool HasForeground { get; private set; } = true;
 
-    /// <summary>
-    /// Takes a hop, [channel][sample], and leaves the next output in its place. Without a background no sample changes.
-    /// </summary>
+    /// <param name="hop">[channel][sample]. The next output is left in its place.</param>
+    /// <param name="background">What to take out. Without one no sample changes.</param>
+    /// <param name="leftShares">[bin]: the share of its power that is still there, if some has been subtracted.</param>
     /// <returns>False for the one hop by which the output falls behind when a background first comes.</returns>
-    public bool Run(float[][] hop, Background? background)
+    public bool Run(float[][] hop, Background? background, float[]? leftShares)
     {
         if (!isLate && background is null)
         {
@@ -75,8 +83,9 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
             }
 
             FindRatios(background);
-            HasForeground = FindCuts() > ForegroundSum;
-            Correct(hop, background);
+            float openRatio = leftShares is null ? OpenRatio : OpenRatioIfCancelled;
+            HasForeground = FindCuts(leftShares ?? Whole, openRatio) > ForegroundSum;
+            Correct(hop, background, leftShares ?? Whole);
         }
 
         (bool hasOutput, isLate) = (isLate, true);
@@ -107,7 +116,7 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
     /// Smooths the ratios, since a lone bin of noise is often loud by chance. Returns the evidence of foreground.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private float FindCuts()
+    private float FindCuts(float[] leftShares, float openRatio)
     {
         Vector<float> evidence = default, one = Vector<float>.One;
         for (int bin = 0; bin < Bins; bin += Lanes.Count)
@@ -116,8 +125,10 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
             Vector<float> now = (sides * 0.25f) + (new Vector<float>(ratios, bin + 1) * 0.5f);
             Vector<float> ratio = (now + new Vector<float>(lastRatios, bin)) * 0.5f;
             now.CopyTo(lastRatios, bin);
-            Vector.MinNative(one, new Vector<float>(OpenRatio) / (ratio + new Vector<float>(1e-6f))).CopyTo(cuts, bin);
-            evidence += FastMath.Log(Vector.MaxNative(one, ratio / ForegroundRatio));
+            Vector<float> left = new(leftShares, bin);
+            Vector.MinNative(one, left * openRatio / (ratio + new Vector<float>(1e-6f))).CopyTo(cuts, bin);
+            Vector<float> loud = Vector.Lerp(left, one, new Vector<float>(AddedBackShare)) * ForegroundRatio;
+            evidence += FastMath.Log(Vector.MaxNative(one, ratio / loud));
         }
 
         return Vector.Sum(evidence);
@@ -125,7 +136,7 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
 
     /// <summary>Adds the change to the audio, where working out the audio anew would round every sample.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Correct(float[][] hop, Background background)
+    private void Correct(float[][] hop, Background background, float[] leftShares)
     {
         for (int microphone = 0; microphone < microphoneCount; microphone++)
         {
@@ -134,7 +145,8 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
             noise.Draw();
             for (int bin = 0; bin < Bins; bin += Lanes.Count)
             {
-                Vector<float> amplitude = Vector.SquareRoot(new Vector<float>(background.Power[microphone], bin)) * FillShare;
+                Vector<float> power = new Vector<float>(background.Power[microphone], bin) * new Vector<float>(leftShares, bin);
+                Vector<float> amplitude = Vector.SquareRoot(power) * FillShare;
                 Lanes fill = noise[bin] * amplitude, cancelled = wasCancelled ? canceller.Common[bin] : default;
                 change[bin] = ((fill - change[bin]) * new Vector<float>(cuts, bin)) - cancelled;
             }

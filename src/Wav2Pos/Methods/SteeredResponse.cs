@@ -66,6 +66,7 @@ internal sealed class SteeredResponse(DelayModel delays, Func<Rig, int, IProposa
                 estimate.Scores.RemoveLagZero();
             }
 
+            estimate.IsInterpolated = false;
             search.Find(estimate.Scores, options.Sources, estimate.Proposals);
             judge.Judge(frame, estimate.Scores, estimate.Proposals);
         }
@@ -93,6 +94,7 @@ internal sealed class SteeredResponse(DelayModel delays, Func<Rig, int, IProposa
             Matrix3 covariance = (before.Covariance + after.Covariance) * (Vagueness / 2);
             Point3 between = Point3.Lerp(before.Position, after.Position, 0.5);
             estimates[1].Proposals.Add(new Proposal(between, covariance, Math.Min(before.Strength, after.Strength), logOdds));
+            estimates[1].IsInterpolated = true;
             return true;
         }
     }

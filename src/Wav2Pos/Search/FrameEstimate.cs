@@ -9,6 +9,9 @@ internal sealed class FrameEstimate(DelayLayout layout)
     /// <summary>Left at 0 by a method that scores no delays.</summary>
     public DelayScores Scores { get; } = new(layout);
 
+    /// <summary>Whether the frame took its place from its neighbours, so that the scores are not its own.</summary>
+    public bool IsInterpolated { get; set; }
+
     /// <summary>Where the source may be, in the rig's coordinates.</summary>
     public List<Proposal> Proposals { get; } = [];
 

@@ -12,7 +12,7 @@ namespace Wav2Pos.Tracking;
 /// </summary>
 internal sealed class ClockWatch(Rig rig)
 {
-    /// <summary>Channels are judged over so many sounding frames at a time: two seconds.</summary>
+    /// <summary>Channels are judged over so many scored frames at a time: two to four seconds.</summary>
     private const int BlockFrames = 30;
 
     /// <summary>A network's peaks stand on a broad hill, which is read this far to each side.</summary>
@@ -41,7 +41,7 @@ internal sealed class ClockWatch(Rig rig)
 
     public void See(in Observation frame)
     {
-        if (!frame.IsSounding || rig.SpareRanges == 0)
+        if (!frame.IsSounding || frame.Estimate.IsInterpolated || rig.SpareRanges == 0)
         {
             return;
         }

@@ -3,25 +3,29 @@ using Wav2Pos.Dsp;
 
 namespace Wav2Pos.Conditioning;
 
-/// <summary>The microphones' spectra over 32 ms, in which a background is measured and taken out.</summary>
-internal sealed class ShortSpectra(int microphoneCount)
+/// <summary>The window of 32 ms in which a background is measured and gated.</summary>
+internal static class ShortWindow
 {
     public const int Hop = 256, Length = 2 * Hop, Bins = Length / 2;
+}
 
-    private readonly TwinFft fft = new(Length);
-    private readonly float[] taper = Taper.Sine(Length);
-    private readonly float[][] centred = Buffers.Of(microphoneCount, Length);
+/// <summary>The microphones' spectra in one of a row of windows that overlap by half, and the way back to audio.</summary>
+internal sealed class WindowSpectra(int microphoneCount, int length)
+{
+    private readonly TwinFft fft = new(length);
+    private readonly float[] taper = Taper.Sine(length);
+    private readonly float[][] centred = Buffers.Of(microphoneCount, length);
 
     /// <summary>[microphone], with a spare.</summary>
-    public Spectrum[] Spectra { get; } = Spectrum.Many(microphoneCount + 1, Length);
+    public Spectrum[] Spectra { get; } = Spectrum.Many(microphoneCount + 1, length);
 
     /// <summary>Transforms a window of each signal without its mean, which would leak into the bass.</summary>
     public void Take(float[][] signals, int start)
     {
         for (int microphone = 0; microphone < microphoneCount; microphone++)
         {
-            ReadOnlySpan<float> samples = signals[microphone].AsSpan(start, Length);
-            TensorPrimitives.Subtract(samples, TensorPrimitives.Sum(samples) / Length, centred[microphone]);
+            ReadOnlySpan<float> samples = signals[microphone].AsSpan(start, length);
+            TensorPrimitives.Subtract(samples, TensorPrimitives.Sum(samples) / length, centred[microphone]);
         }
 
         fft.ForwardAll(centred, start: 0, taper, Spectra);
@@ -39,8 +43,8 @@ internal sealed class ShortSpectra(int microphoneCount)
 
             Span<float> signal = microphone % 2 == 0 ? fft.First : fft.Second;
             TensorPrimitives.Multiply(signal, taper, signal);
-            TensorPrimitives.MultiplyAdd(signal[..Hop], 1f / Length, hops[microphone], hops[microphone]);
-            TensorPrimitives.Multiply(signal[Hop..], 1f / Length, overlaps[microphone]);
+            TensorPrimitives.MultiplyAdd(signal[..(length / 2)], 1f / length, hops[microphone], hops[microphone]);
+            TensorPrimitives.Multiply(signal[(length / 2)..], 1f / length, overlaps[microphone]);
         }
     }
 }
