@@ -12,7 +12,7 @@ internal interface ICrossSpectra
 }
 
 /// <summary>Circular cross-correlation of every pair of a layout. One instance per thread.</summary>
-internal sealed class PairCorrelator(DelayLayout layout, int length)
+internal sealed class PairCorrelator(DelayLayout layout, int length, DiffuseCanceller? diffuse = null)
 {
     private readonly TwinFft fft = new(length);
     private readonly Spectrum[] products = Spectrum.Many(2, length);
@@ -33,6 +33,8 @@ internal sealed class PairCorrelator(DelayLayout layout, int length)
             int other = Math.Min(one + 1, pairs.Length - 1);
             source.Write(pairs[one], scale / length, products[0]);
             source.Write(pairs[other], scale / length, products[1]);
+            diffuse?.Apply(one, products[0]);
+            diffuse?.Apply(other, products[1]);
             fft.Inverse(products[0], products[1]);
             Unwrap(fft.First, pairs[one].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(one)]);
             Unwrap(fft.Second, pairs[other].MinLag - DelayLayout.Guard, correlations[layout.GuardedRow(other)]);

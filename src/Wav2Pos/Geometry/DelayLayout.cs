@@ -6,6 +6,9 @@ namespace Wav2Pos.Geometry;
 /// </summary>
 internal readonly record struct ChannelPair(int First, int Second, int MinLag, int MaxLag)
 {
+    /// <summary>How long sound takes from one microphone to the other, if that is known.</summary>
+    public double? SpacingSamples { get; init; }
+
     public int LagCount => MaxLag - MinLag + 1;
 }
 

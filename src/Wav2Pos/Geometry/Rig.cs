@@ -121,7 +121,8 @@ internal sealed class Rig
     }
 
     /// <summary>The lags of two channels at most so far apart, with room for errors in distance and temperature.</summary>
-    public ChannelPair Between(int first, int second, double metres) => new(first, second, -LagsFor(metres), LagsFor(metres));
+    public ChannelPair Between(int first, int second, double metres) =>
+        new(first, second, -LagsFor(metres), LagsFor(metres)) { SpacingSamples = metres * SamplesPerMetre };
 
     /// <summary>Writes each channel's travel time from a source, in samples. A pair's lag is the difference.</summary>
     public void Arrivals(Point3 source, Span<double> samples)

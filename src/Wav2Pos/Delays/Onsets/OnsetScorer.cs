@@ -121,7 +121,7 @@ internal sealed class OnsetScorer : IDelayScorer, IPolarityScorer
     {
         private readonly TwinFft fft = new(length);
         private readonly Spectrum[] spectra = Spectrum.Many(channelCount + 1, length);
-        private readonly PairCorrelator pairs = new(layout, length);
+        private readonly PairCorrelator pairs = new(layout, length, new DiffuseCanceller(layout, length));
 
         public void Run(float[][] signals, int start, float[] taper, Span<float> correlations)
         {
