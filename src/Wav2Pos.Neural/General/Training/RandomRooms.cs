@@ -20,7 +20,7 @@ internal sealed class RandomRooms(SoundLibrary sounds)
 
     public Scene Draw(Random random, int microphoneCount, int sourceCount, double seconds)
     {
-        bool hall = random.Chance(0.1), isLivedIn = random.Chance(0.5), isCompact = random.Chance(0.12);
+        bool hall = random.Chance(0.1), isLivedIn = random.Chance(0.5), isClustered = random.Chance(0.24);
         var settings = new SceneSettings
         {
             Seconds = seconds,
@@ -38,10 +38,10 @@ internal sealed class RandomRooms(SoundLibrary sounds)
             SourceCount = sourceCount,
             SourceHeightMetres = new(0.3, 2.2),
             SpeedMetresPerSecond = random.Chance(0.2) ? default : random.Chance(0.85) ? new(0.1, 0.9) : new(0.9, 2.2),
-            PositionErrorMetres = isCompact ? new(0, 0.003) : random.Chance(0.7) ? new(0, 0.014) : new(0.012, 0.028),
+            PositionErrorMetres = isClustered ? new(0, 0.004) : random.Chance(0.7) ? new(0, 0.014) : new(0.012, 0.028),
             SpeedOfSound = random.Chance(0.85) ? new(342.5, 343.5) : new(339.5, 346.5),
             LivedIn = isLivedIn,
-            RoomNoiseDb = random.Chance(isCompact ? 0.5 : 0.1) ? new(-28, -8) : null,
+            RoomNoiseDb = random.Chance(isClustered ? 0.35 : 0.1) ? new(-28, -8) : null,
             GainSpreadDb = random.Chance(0.7) ? 3 : 12,
             Faults = new SceneFaults
             {
@@ -53,9 +53,10 @@ internal sealed class RandomRooms(SoundLibrary sounds)
                 NoisyChannels = random.Chance(0.04) ? 1 : 0,
             },
         };
-        if (isCompact)
+        if (isClustered)
         {
-            settings = settings with { Microphones = Cluster(random, microphoneCount) };
+            MicrophoneArray array = random.Chance(0.55) ? Compact(random, microphoneCount) : InGroups(random, microphoneCount);
+            settings = settings with { Microphones = array };
         }
 
         Scene scene = SceneSimulator.Simulate(settings, mix, random.Next());
@@ -102,8 +103,18 @@ internal sealed class RandomRooms(SoundLibrary sounds)
         }
     }
 
+    /// <summary>Stereo recorders or small arrays around a room. A group hears the same echoes, so its pairs err together.</summary>
+    private static MicrophoneArray InGroups(Random random, int count)
+    {
+        (double side, double radius) = (random.Uniform(2.5, 6), random.LogUniform(0.03, 0.15));
+        Point3 Place(int group) => new(random.Uniform(0, side), random.Uniform(0, side), random.Uniform(0.5, 2));
+        Point3[] groups = [.. Enumerable.Range(0, Math.Max(2, count / random.Next(2, 5))).Select(Place)];
+        Point3 Offset() => new Point3(random.Uniform(-1, 1), random.Uniform(-1, 1), random.Uniform(-1, 1)) * radius;
+        return new(Enumerable.Range(0, count).Select(index => groups[index % groups.Length] + Offset()));
+    }
+
     /// <summary>An array that the source is mostly outside of.</summary>
-    private static MicrophoneArray Cluster(Random random, int count)
+    private static MicrophoneArray Compact(Random random, int count)
     {
         double side = random.LogUniform(0.2, 3);
         Point3 Anywhere(int index) =>
