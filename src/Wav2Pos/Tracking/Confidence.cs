@@ -5,8 +5,8 @@ namespace Wav2Pos.Tracking;
 
 /// <summary>The probability that a row lies within 30 cm of a source, for each kind of row.</summary>
 /// <remarks>
-/// The weights are maximum-likelihood fits for the embedded model, on 300 simulated scenes for paths and 160 for sources at rest:
-/// 4 to 8 microphones, bare and lived-in rooms and compact arrays, with some of the rigs also stated wrongly.
+/// The weights are maximum-likelihood fits for the embedded model, on 930 simulated scenes for paths and 160 for sources at rest:
+/// 4 to 11 microphones, spread, compact and in groups, in bare and lived-in rooms, and some stated wrongly.
 /// </remarks>
 internal static class Confidence
 {
@@ -24,39 +24,52 @@ internal static class Confidence
     /// </summary>
     private const double WorstFit = 0.4, SoundFit = 0.7;
 
-    /// <summary>The share of the geometry's variance that no smoothing removes: ranges that are always off by 4 mm.</summary>
-    private const double LastingShare = 0.07;
-
     private static readonly PathWeights Offline = new(
-        new(Bias: 5.27, MeanOdds: 1.57, Sightings: -1.08, Vagueness: -0.5, Scarcity: 0.16, Compact: -2.51),
-        new(Bias: 3.31, Geometry: -0.72, Vagueness: -0.82));
+        new(Bias: -0.17, MeanOdds: 1.44, Sightings: 1.12, Surprise: -1.4),
+        new(Bias: 1.89, Path: -0.3, Proposals: -0.92, Geometry: -0.01));
+
+    private static readonly PathWeights OfflineIfCompact = new(
+        new(Bias: 2.2, MeanOdds: 1.77, Sightings: 0.62, Surprise: -4.99),
+        new(Bias: 4.51, Path: -0.26, Proposals: -0.46, Geometry: -1.14));
 
     private static readonly PathWeights Live = new(
-        new(Bias: 8.53, MeanOdds: 2.93, Sightings: -1, Vagueness: 0.16, Scarcity: -1.14, Compact: -5.52),
-        new(Bias: 1.96, Geometry: 0.04, Vagueness: -1.26));
+        new(Bias: 0.86, MeanOdds: 1.24, Sightings: 0.48, Surprise: -0.24),
+        new(Bias: 1.8, Path: -0.46, Proposals: -0.5, Geometry: -0.12));
+
+    private static readonly PathWeights LiveIfCompact = new(
+        new(Bias: 4.02, MeanOdds: 1.08, Sightings: 0.05, Surprise: -4.27),
+        new(Bias: 3.97, Path: -0.51, Proposals: -0.29, Geometry: -0.92));
 
     /// <summary>That the path is the source's, times that it is then within 30 cm.</summary>
     /// <param name="path">At the row's frame.</param>
     /// <param name="rig">The microphones.</param>
-    /// <param name="spareRanges">Those of the live microphones.</param>
     /// <param name="isLive">Whether the path has been seen from one side only.</param>
-    public static double OfPath(in Smoothed path, Rig rig, int spareRanges, bool isLive)
+    public static double OfPath(in Smoothed path, Rig rig, bool isLive)
     {
-        (RightWeights right, NearWeights near) = isLive ? Live : Offline;
-        double meanProbability = path.Support / (path.Sightings + 1e-3);
-        double vagueness = Math.Log(path.Covariance.Trace / UsualPathVariance);
-        Matrix3 ofGeometry = rig.CovarianceAt(rig.Bounds.Clamp(path.Position));
-        double geometry = Math.Log(ofGeometry.Trace / HitVariance);
+        (RightWeights right, NearWeights near) = (isLive, rig.Shape.IsCompact) switch
+        {
+            (false, false) => Offline,
+            (false, true) => OfflineIfCompact,
+            (true, false) => Live,
+            (true, true) => LiveIfCompact,
+        };
 
-        // Many weak sightings in a row are more often an echo that stays put than a few are.
+        // The small terms keep each ratio finite where there is hardly a sighting.
+        Support support = path.Support;
+        double meanProbability = support.Probability / (support.Count + 1e-3);
         double isRight = right.Bias
             + (right.MeanOdds * Math.Log((meanProbability + 0.01) / (1.01 - meanProbability)))
-            + (right.Sightings * Math.Log(path.Sightings + 0.05))
-            + (right.Vagueness * vagueness)
-            + (right.Scarcity / (1 + spareRanges))
-            + (rig.Shape.IsCompact ? right.Compact : 0);
-        double isNear = near.Bias + (near.Geometry * geometry) + (near.Vagueness * vagueness);
-        double most = Math.Min(1 - Math.Exp(-path.Support / LeastSupport), Odds.OfHit(ofGeometry * LastingShare));
+            + (right.Sightings * Math.Log(support.Count + 0.05))
+            + (right.Surprise * (support.Surprise + 0.5) / (support.Count + 0.5));
+
+        double proposalVariance = (support.Probability + 1e-3) / (support.Precision + 1e-3);
+        double geometryVariance = rig.CovarianceAt(rig.Bounds.Clamp(path.Position)).Trace;
+        double isNear = near.Bias
+            + (near.Path * Math.Log(path.Covariance.Trace / UsualPathVariance))
+            + (near.Proposals * Math.Log(proposalVariance / HitVariance))
+            + (near.Geometry * Math.Log(geometryVariance / HitVariance));
+
+        double most = 1 - Math.Exp(-support.Probability / LeastSupport);
         return Math.Min(most, Odds.ToProbability(isRight) * Odds.ToProbability(isNear));
     }
 
@@ -65,7 +78,7 @@ internal static class Confidence
     /// </summary>
     public static double OfFrame(double chance)
     {
-        const double Bias = 0.55, SlopeIfUnlikely = 0.62, SlopeIfLikely = 1.61;
+        const double Bias = 0.45, SlopeIfUnlikely = 0.6, SlopeIfLikely = 1.08;
         double logOdds = Odds.FromProbability(chance);
         return Odds.ToProbability(Bias + (logOdds * (logOdds < 0 ? SlopeIfUnlikely : SlopeIfLikely)));
     }
@@ -93,8 +106,8 @@ internal static class Confidence
 
     private sealed record PathWeights(RightWeights Right, NearWeights Near);
 
-    private readonly record struct RightWeights(
-        double Bias, double MeanOdds, double Sightings, double Vagueness, double Scarcity, double Compact);
+    private readonly record struct RightWeights(double Bias, double MeanOdds, double Sightings, double Surprise);
 
-    private readonly record struct NearWeights(double Bias, double Geometry, double Vagueness);
+    /// <summary>Of the logarithms of three variances: the smoothed path's, the network's, and the geometry's.</summary>
+    private readonly record struct NearWeights(double Bias, double Path, double Proposals, double Geometry);
 }

@@ -21,7 +21,7 @@ internal readonly record struct Motion(Point3 Position, Point3 Velocity, Matrix3
     private const double TimingSeconds = 0.04;
 
     /// <summary>The long-run variance of the velocity, in m²/s². Sources move less up and down.</summary>
-    private static readonly Matrix3 Speeds = Matrix3.Diagonal(0.6 * 0.6, 0.6 * 0.6, 0.22 * 0.22);
+    private static readonly Matrix3 Speeds = Matrix3.Diagonal(0.6 * 0.6, 0.6 * 0.6, 0.18 * 0.18);
 
     /// <summary>The belief before any measurement: anywhere within metres of a place, at any usual speed.</summary>
     public static Motion Near(Point3 position) => new(position, default, Matrix3.Diagonal(100), default, Speeds);

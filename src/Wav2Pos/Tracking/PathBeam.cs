@@ -11,7 +11,7 @@ namespace Wav2Pos.Tracking;
 internal sealed class PathBeam
 {
     // Gains and costs are in nats, and were chosen on simulated rooms. Frames overlap, so their evidence is weighted under 1.
-    private const double DistanceWeight = 0.165, VaguenessWeight = 0.14;
+    private const double DistanceWeight = 0.25, VaguenessWeight = 0.14;
     private const double FirstSourceCost = 3, FurtherSourceCost = 9;
     private const double MostMahalanobisSquared = 30;
 
@@ -22,11 +22,12 @@ internal sealed class PathBeam
     private const double OddsWeight = 0.625, LoneMostLogOdds = 4.5, LoneBonus = 1.67, SharedMostLogOdds = 3, SharedBonus = 1.17;
 
     /// <summary>For a lone source the gain falls more slowly among unlikely sightings, and ends at these log-odds.</summary>
-    private const double UnlikelyWeight = 0.225, WorthlessLogOdds = -8.5;
+    private const double UnlikelyWeight = 0.225, WorthlessLogOdds = -7.5;
 
     /// <summary>Paths this far behind the best, in nats, are dropped.</summary>
     private const double Hopeless = 25;
 
+    private readonly Rig rig;
     private readonly int sources, width;
     private readonly SightingPool pool = new();
     private readonly Dictionary<ulong, Step> bestSteps = [];
@@ -42,9 +43,9 @@ internal sealed class PathBeam
 
     private int pathCount = 1;
 
-    public PathBeam(int sources)
+    public PathBeam(Rig rig, int sources)
     {
-        (this.sources, width) = (sources, sources == 1 ? 32 : 96);
+        (this.rig, this.sources, width) = (rig, sources, sources == 1 ? 32 : 96);
         (scores, latest, next) = (new double[width], new Sighting?[width * sources], new Sighting?[width * sources]);
     }
 
@@ -96,7 +97,7 @@ internal sealed class PathBeam
             if (step.Rank >= 0)
             {
                 Sighting sighting = pool.Take();
-                sighting.Set(frame, step.Rank, proposals[step.Rank], path[source], step.IsStart);
+                sighting.Set(rig, frame, step.Rank, proposals[step.Rank], path[source], step.IsStart);
                 path[source] = sighting;
             }
         }

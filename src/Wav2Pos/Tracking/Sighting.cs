@@ -32,6 +32,9 @@ internal sealed class Sighting
 
     public double Probability { get; private set; }
 
+    /// <summary>Its squared Mahalanobis distance from where the path was heading.</summary>
+    public double Surprise { get; private set; }
+
     /// <summary>Given this sighting and all before it.</summary>
     public Motion Belief { get; private set; }
 
@@ -45,11 +48,21 @@ internal sealed class Sighting
         return floored * double.Lerp(DoubtfulFactor, 1, proposal.Probability);
     }
 
-    public void Set(long frame, int rank, in Proposal proposal, Sighting? previous, bool isStart)
+    public void Set(Rig rig, long frame, int rank, in Proposal proposal, Sighting? previous, bool isStart)
     {
         (FrameIndex, Rank, Previous, IsStart) = (frame, rank, previous, isStart);
         (Position, Covariance, Probability) = (proposal.Position, CovarianceOf(proposal), proposal.Probability);
-        Belief = (isStart ? Motion.Near(Position) : previous!.BeliefAt(frame)).Given(Position, Covariance);
+        Motion expected = isStart ? Motion.Near(Position) : previous!.BeliefAt(frame);
+
+        // A place near a compact array always seems surer than a far one, which would draw the path inwards. So the sighting is
+        // as sure as one would be where the path expects it.
+        if (rig.Shape.IsCompact && !isStart)
+        {
+            Covariance *= rig.CovarianceAt(expected.Position).Trace / rig.CovarianceAt(Position).Trace;
+        }
+
+        Surprise = expected.Spread(Covariance).Inverse().Form(Position - expected.Position);
+        Belief = expected.Given(Position, Covariance);
     }
 
     public Motion BeliefAt(long frame) => Belief.After((frame - FrameIndex) * Frame.HopSeconds);

@@ -7,12 +7,24 @@ namespace Wav2Pos.Tracking;
 /// <summary>A source's position at one frame, given the sightings before and after it.</summary>
 /// <param name="Position">In the rig's coordinates.</param>
 /// <param name="Covariance">In m², if the sightings are right.</param>
-/// <param name="Support">The sightings' probabilities, summed with weights that fall with the time from this frame.</param>
-/// <param name="Sightings">The same weights, summed alone.</param>
+/// <param name="Support">What the sightings around the frame add up to.</param>
 /// <param name="FramesSince">To the nearest sighting at or before the frame.</param>
 /// <param name="FramesUntil">To the nearest one after it.</param>
-internal readonly record struct Smoothed(
-    Point3 Position, Matrix3 Covariance, double Support, double Sightings, long FramesSince, long FramesUntil);
+internal readonly record struct Smoothed(Point3 Position, Matrix3 Covariance, Support Support, long FramesSince, long FramesUntil);
+
+/// <summary>Sums over the sightings near a frame, with weights that fall with the time from it.</summary>
+/// <param name="Count">Of the weights alone.</param>
+/// <param name="Probability">Of their probabilities.</param>
+/// <param name="Precision">Of their probabilities over their variances, in 1/m².</param>
+/// <param name="Surprise">Of the logarithms of how far they lay from the path's course.</param>
+internal readonly record struct Support(double Count, double Probability, double Precision, double Surprise)
+{
+    public Support With(Sighting sighting, double weight) => new(
+        Count + weight,
+        Probability + (weight * sighting.Probability),
+        Precision + (weight * sighting.Probability / sighting.Covariance.Trace),
+        Surprise + (weight * Math.Log(1 + sighting.Surprise)));
+}
 
 /// <summary>Fixed-point Kalman smoothing along one source's sightings.</summary>
 internal sealed class Smoother
@@ -46,12 +58,11 @@ internal sealed class Smoother
         // The filter runs on, and carries the covariances of this frame's position with its own position and velocity.
         (Point3 position, Matrix3 covariance) = (belief.Position, belief.Pp);
         (Matrix3 withPosition, Matrix3 withVelocity) = (belief.Pp, belief.Pv);
-        (double support, double sightings) = joinsLater ? default : SupportBefore(frame, earlier);
+        Support support = joinsLater ? default : SupportBefore(frame, earlier);
         for (int next = 0; next < count; next++)
         {
             Sighting sighting = later[next];
-            double weight = Weigh(sighting, frame);
-            (support, sightings) = (support + (weight * sighting.Probability), sightings + weight);
+            support = support.With(sighting, Weigh(sighting, frame));
             if (next < MostLaterSightings)
             {
                 double seconds = (sighting.FrameIndex - (next == 0 ? frame : later[next - 1].FrameIndex)) * Frame.HopSeconds;
@@ -68,19 +79,18 @@ internal sealed class Smoother
 
         long framesSince = joinsLater ? Never : frame - earlier!.FrameIndex;
         long framesUntil = count > 0 ? later[0].FrameIndex - frame : Never;
-        return new Smoothed(position, covariance, support, sightings, framesSince, framesUntil);
+        return new Smoothed(position, covariance, support, framesSince, framesUntil);
     }
 
     private static double Weigh(Sighting sighting, long frame) =>
         Math.Exp(-Math.Abs(sighting.FrameIndex - frame) * Frame.HopSeconds / SupportSeconds);
 
-    private static (double Support, double Sightings) SupportBefore(long frame, Sighting? sighting)
+    private static Support SupportBefore(long frame, Sighting? sighting)
     {
-        double support = 0, sightings = 0;
+        Support support = default;
         for (bool isJoined = true; sighting is not null; sighting = sighting.Previous)
         {
-            double weight = isJoined ? Weigh(sighting, frame) : 0;
-            (support, sightings) = (support + (weight * sighting.Probability), sightings + weight);
+            support = isJoined ? support.With(sighting, Weigh(sighting, frame)) : support;
             isJoined &= !sighting.IsStart;
             if (frame - sighting.FrameIndex > ForgetAfterFrames)
             {
@@ -88,6 +98,6 @@ internal sealed class Smoother
             }
         }
 
-        return (support, sightings);
+        return support;
     }
 }

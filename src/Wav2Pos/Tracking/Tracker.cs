@@ -24,7 +24,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     /// </summary>
     private const int HiddenFrames = 16, HiddenGapFrames = 48;
 
-    private readonly PathBeam beam = new(sources);
+    private readonly PathBeam beam = new(rig, sources);
     private readonly Smoother smoother = new();
 
     /// <summary>
@@ -33,16 +33,12 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     private readonly Queue<(long Frame, bool IsSounding, TrackPoint? Alone)> waiting = [];
 
     private readonly List<Proposal> none = [];
-    private int spareRanges = rig.SpareRanges;
     private long lastSounding = int.MinValue;
 
     private bool IsLive => lagFrames < BridgeFrames;
 
-    public void Add(in Observation frame, List<TrackPoint> rows)
-    {
-        spareRanges = frame.IsSounding ? Math.Max(0, rig.SpareRanges - frame.LeftOutCount) : spareRanges;
+    public void Add(in Observation frame, List<TrackPoint> rows) =>
         Add(frame.Index, frame.IsSounding ? frame.Estimate.Proposals : none, rows);
-    }
 
     /// <summary>The same from a frame's proposals, of which there are none if it has no sound.</summary>
     public void Add(long frame, List<Proposal> proposals, List<TrackPoint> rows)
@@ -93,7 +89,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
                 && (sources == 1 || IsPresent(smoothed)))
             {
                 Point3 position = rig.Bounds.Clamp(smoothed.Position);
-                double confidence = Confidence.OfPath(smoothed, rig, spareRanges, IsLive);
+                double confidence = Confidence.OfPath(smoothed, rig, IsLive);
                 rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, confidence));
             }
         }
