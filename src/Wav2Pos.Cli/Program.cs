@@ -1,30 +1,10 @@
 using System.CommandLine;
-using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using Wav2Pos;
-using Wav2Pos.Cli;
 using Wav2Pos.Cli.Commands;
 using Wav2Pos.Cli.Terminal;
 
-const string Description = """
-    Finds where a sound is in 3D, from microphones scattered around a room.
-    Example: wav2pos locate take.wav --mics mics.csv -o track.csv
-    """;
-
-var root = new Command("wav2pos", Description)
-{
-    new HelpOption { Recursive = true },
-    new VersionOption(),
-    DemoCommand.Create(),
-    LocateCommand.Create(),
-    EventsCommand.Create(),
-    CheckCommand.Create(),
-    CalibrateCommand.Create(),
-    SimulateCommand.Create(),
-    EvaluateCommand.Create(),
-};
-Array.ForEach(Builds.LibtorchCommands(), root.Add);
-
+Command root = Wav2PosCommand.Create();
 try
 {
     // Without a token replacer a file name may start with '@'.

@@ -14,6 +14,8 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     /// <summary>Steps at each reach: enough for a rig that is held, and for a free one to slide to its best shape.</summary>
     public const int FewSteps = 3, ManySteps = 8;
 
+    private const int RetimingRounds = 5;
+
     /// <summary>How far from its predicted lag a peak is looked for as an adjustment goes on, in samples.</summary>
     private static readonly double[] Reaches = [9, 5];
 
@@ -70,7 +72,8 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
     public Fit Polish(Fit start)
     {
         bool isHeld = start.Model.Used.All(channel => start.Model[channel].SlackMetres == ChannelModel.Measured);
-        return Steps(start, NarrowReaches, 2 * ManySteps, isHeld ? PathPrior.Smooth : PathPrior.Loose);
+        Fit polished = Steps(start, NarrowReaches, 2 * ManySteps, isHeld ? PathPrior.Smooth : PathPrior.Loose);
+        return isHeld && start.Model.HasFreeClocks ? Retime(polished) : polished;
     }
 
     /// <summary>What the rest of a rig would be without one channel.</summary>
@@ -90,6 +93,23 @@ internal sealed class Fitter(Evidence evidence, Space space, CancellationToken c
 
     public RigErrors ErrorsOf(Fit fit) =>
         new Adjustment(evidence, fit.Model, new PathPrior(space.Path, PathPrior.Usual)).ErrorsOf(fit.Estimate, Reaches[^1]);
+
+    /// <summary>
+    /// Measured positions are written as they were given, so the clocks must suit those and not the adjusted ones. A path and
+    /// its clocks can slide together and hold each other there, so each round starts from a fresh track.
+    /// </summary>
+    private Fit Retime(Fit fit)
+    {
+        const double PinnedMetres = 0.003;
+        for (int round = 0; round < RetimingRounds; round++)
+        {
+            RigModel pinned = fit.Model.Map((_, own) => own with { Position = own.Stated, SlackMetres = PinnedMetres });
+            Fit tracked = Track(pinned.Map((_, own) => own with { ClockFreedom = ClockFreedom.None }));
+            fit = Steps(tracked.With(pinned), NarrowReaches[1..], 2 * ManySteps, PathPrior.Smooth);
+        }
+
+        return fit.With(fit.Model.Map((_, own) => own with { SlackMetres = ChannelModel.Measured }));
+    }
 
     private Fit Steps(Fit start, double[] reaches, int mostSteps, double jitterMetres = PathPrior.Usual)
     {

@@ -51,12 +51,13 @@ internal sealed class RangeProfiles
     /// <summary>Replaces each value by the greatest within so many places.</summary>
     public static void Widen(Span<float> values, int places)
     {
-        for (int done = 0, shift = 1; done < places
-            && shift < values.Length; done += shift, shift = Math.Min(done + 1, places - done))
+        for (int done = 0, shift = 1; done < places && shift < values.Length;)
         {
             ReadOnlySpan<float> before = values.ToArray();
             TensorPrimitives.MaxNumber(values[shift..], before[..^shift], values[shift..]);
             TensorPrimitives.MaxNumber(values[..^shift], before[shift..], values[..^shift]);
+            done += shift;
+            shift = Math.Min(done + 1, places - done);
         }
     }
 

@@ -16,7 +16,7 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
     // replaces the rest has this share of its amplitude.
     private const float OpenRatio = 1.8f, FillShare = 0.5f;
 
-    /// <summary>What a <see cref="SteadyCanceller"/> leaves hardly points anywhere, so less of it needs to be shut out.</summary>
+    /// <summary>What a <see cref="SteadyCanceller"/> leaves is no match for another sound, so then more may pass.</summary>
     private const float OpenRatioIfCancelled = 0.7f;
 
     /// <summary>It also swings more than the source did, so the test for another sound adds back this share of what went.</summary>
@@ -73,6 +73,7 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
         }
 
         hasOverlap = background is not null;
+        float openRatio = leftShares is not null && HasForeground ? OpenRatioIfCancelled : OpenRatio;
         HasForeground = true;
         if (background is not null)
         {
@@ -83,7 +84,6 @@ internal sealed class SpectralGate(int channelCount, int microphoneCount)
             }
 
             FindRatios(background);
-            float openRatio = leftShares is null ? OpenRatio : OpenRatioIfCancelled;
             HasForeground = FindCuts(leftShares ?? Whole, openRatio) > ForegroundSum;
             Correct(hop, background, leftShares ?? Whole);
         }

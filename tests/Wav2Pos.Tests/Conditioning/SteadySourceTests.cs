@@ -1,3 +1,7 @@
+using System.Numerics.Tensors;
+using Wav2Pos.Conditioning;
+using Wav2Pos.Delays;
+using Wav2Pos.Geometry;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Tests.Conditioning;
@@ -20,6 +24,27 @@ public sealed class SteadySourceTests
         outcome.AssertWarns("steady source");
         Assert.InRange(outcome.MeanError, 0, mode == TrackingMode.Tracked ? 0.08 : 0.4);
         Assert.InRange(outcome.ConfidentAndWrong, 0, 0.03);
+    }
+
+    [Fact]
+    public void In_a_file_a_fan_is_also_taken_from_under_the_talker()
+    {
+        SceneSettings loud = WithFan with { SteadySourceDb = 0, SnrDb = 50, T60Seconds = 0.2, OpeningSilenceSeconds = 2 };
+        (Scene noisy, Scene clean) = (Scenes.Make(loud), Scenes.Make(loud with { SteadySourceCount = 0 }));
+        var rig = new Rig(noisy.Microphones, new() { Bounds = noisy.Room });
+        Range talking = (3 * Acoustics.SampleRate)..(4 * Acoustics.SampleRate);
+        float Distortion(bool looksAhead)
+        {
+            List<float> passed = [];
+            void Keep(float[][] block, int count) => passed.AddRange(block[0][..count]);
+            var conditioner = new Conditioner(rig, DelayModel.GccPhat, SteadySourceMode.Ignore, looksAhead, Keep);
+            conditioner.Write(noisy.Audio, noisy.Audio[0].Length);
+            conditioner.Finish();
+            return 1 - TensorPrimitives.CosineSimilarity(passed.ToArray()[talking], clean.Audio[rig.Channels[0]][talking]);
+        }
+
+        // Audio that cannot be looked ahead in has only the gate.
+        Assert.InRange(Distortion(looksAhead: true) / Distortion(looksAhead: false), 0, 0.7);
     }
 
     [Fact]

@@ -33,7 +33,7 @@ public sealed class AccuracyTests
     [InlineData("adhoc-speech", TrackingMode.Untracked, 1, 45)]
     [InlineData("adhoc-music", TrackingMode.Untracked, 1, 115)]
     [InlineData("home-speech", TrackingMode.Tracked, 1, 7.5)]
-    [InlineData("fan-speech", TrackingMode.Tracked, 1, 11)]
+    [InlineData("fan-speech", TrackingMode.Tracked, 1, 8)]
     [InlineData("pair-speech", TrackingMode.Tracked, 2, 10)]
     public void Tracks_scenes_of_another_simulator(string group, TrackingMode mode, int sources, double centimetres)
     {
