@@ -9,7 +9,7 @@ namespace Wav2Pos.Benchmarks.Speed;
 /// <summary>
 /// The floating-point operations in each stage's transforms, products and sums for one frame. The rest counts as free.
 /// </summary>
-internal sealed class Arithmetic(Rig rig)
+internal sealed class Arithmetic(Rig rig, double proposalsPerFrame)
 {
     private readonly int window = rig.WindowLength, channels = rig.ChannelCount, pairs = rig.Layout.Pairs.Length;
 
@@ -49,7 +49,7 @@ internal sealed class Arithmetic(Rig rig)
             double perPair = config.PairHidden * (config.DelayFeatureLength + config.PairOutput);
             double otherLayers =
                 (channels * width * (config.AudioLength + (2 * config.PairHidden))) + (4 * tokens * width * width);
-            return 2 * PeakSearch.ProposalsFor(rig) * ((1.5 * tokens * perToken) + (2 * pairs * perPair) + otherLayers);
+            return 2 * proposalsPerFrame * ((1.5 * tokens * perToken) + (2 * pairs * perPair) + otherLayers);
         }
     }
 

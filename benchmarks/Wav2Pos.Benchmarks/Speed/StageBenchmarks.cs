@@ -59,6 +59,8 @@ public class StageBenchmarks
 
     internal static Rig Rig { get; } = new(Scene.Microphones, new LocatorOptions { Bounds = Scene.Room });
 
+    internal double ProposalsPerFrame => estimates.Average(estimate => estimate.Proposals.Count);
+
     [Benchmark(Description = "Conditioning, with nothing to take out", OperationsPerInvoke = Frames)]
     public void Condition() => conditioner.Write(Scene.Audio, Frames * Frame.Hop);
 

@@ -37,7 +37,7 @@ internal static class Stages
         static string NameOf(BenchmarkReport report) => report.BenchmarkCase.Descriptor.WorkloadMethod.Name;
         BenchmarkReport peak = reports.Single(report => NameOf(report) == nameof(StageBenchmarks.Peak));
         double flopsPerMicrosecond = 2 * Math.Pow(StageBenchmarks.PeakSide, 3) / Microseconds(peak);
-        var arithmetic = new Arithmetic(StageBenchmarks.Rig);
+        var arithmetic = new Arithmetic(StageBenchmarks.Rig, new StageBenchmarks().ProposalsPerFrame);
 
         Console.WriteLine($"One thread's peak: {flopsPerMicrosecond / 1000:0} GFLOP/s.");
         Table.Header("One frame, on one thread", "µs", "MFLOP", "floor in µs", "bytes allocated");
