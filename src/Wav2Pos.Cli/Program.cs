@@ -14,7 +14,14 @@ try
     {
         IEnumerable<Token> verbs = parsed.Tokens.Where(token => token.Type == TokenType.Command);
         string command = string.Join(' ', verbs.Select(verb => verb.Value).Prepend(root.Name));
-        throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See '{command} --help'.");
+
+        // A mistyped flag passes for a file, and would show only as the right one missing.
+        IEnumerable<string> mistyped = parsed.Tokens
+            .Where(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })
+            .Select(token => token.Value).Except(parsed.UnmatchedTokens)
+            .Select(flag => $"There is no option {flag}.");
+        string causes = string.Join(' ', mistyped.Concat(parsed.Errors.Select(error => error.Message)));
+        throw new InputException($"{causes} See '{command} --help'.");
     }
 
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });

@@ -14,6 +14,10 @@ public sealed class UsageTests
     }
 
     [Fact]
+    public void A_mistyped_flag_is_named_beside_the_missing_one() =>
+        Assert.Contains("There is no option --mic.", CommandLine.Run("locate", "take.wav", "--mic", "mics.csv").Error);
+
+    [Fact]
     public void Every_command_has_an_example_and_describes_its_options() => Assert.Contains("wav2pos train site", CheckHelp([]));
 
     /// <summary>Checks a command and those that its help lists, and returns their names.</summary>

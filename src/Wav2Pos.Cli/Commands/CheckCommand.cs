@@ -59,7 +59,7 @@ internal static class CheckCommand
         {
             (0, 0) => "No problem found.",
             (0, _) when report.HasTestedPositions =>
-                "Not fully verified. No problem found in what could be tested, but what is listed above could not be tested.",
+                "Not fully verified. No problem found in the rest, but the lines above say what could not be tested.",
             (0, _) => "Not verified: the order, positions and timing of the microphones could not be tested.",
             (1, _) => "1 problem found.",
             (var count, _) => $"{count} problems found.",

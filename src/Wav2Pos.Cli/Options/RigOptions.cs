@@ -51,6 +51,7 @@ internal sealed class RigOptions
         this.isField = isField;
         if (isField)
         {
+            height.Description = "The z of the sounds in metres, on the same scale as the stations' elevations.";
             audio.Description = "A multichannel file, the files of all recorders, folders of them, or - for standard input.";
             mics.Description = "A table with a row per channel: a name, and x,y,z, easting,northing,elevation or "
                 + "latitude,longitude,elevation.";

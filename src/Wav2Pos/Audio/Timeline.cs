@@ -54,7 +54,7 @@ internal static class Timeline
         {
             warn?.Invoke("Lossy files may start tens of milliseconds apart, and a millisecond is 34 cm: "
                 + $"{AudioFiles.Summary(lossy)}. The encoder delays that they state are removed. "
-                + "Test for others with 'wav2pos check'.");
+                + "In a room, 'wav2pos check' tests for others.");
         }
         else if (lossy.Length > 0 && files.Sum(file => file.ChannelCount) > 1)
         {

@@ -64,22 +64,21 @@ internal static class FrameChoice
     /// <summary>How the frame was chosen. Null if the given positions fix it.</summary>
     public static string? Describe(Point3[] given, LocatorOptions options)
     {
-        const string Up = "z is the way that the source moved least, and points up as far as the walk tells, "
-            + "so check that the heights are not upside down";
+        const string Up = "The z axis is the way that the source moved least. Up is a guess, so check the heights.";
         const string Mirror = "The mirror image fits as well, and the uncertainties are those of the shape. "
-            + "To fix the frame, give four positions that are not in one plane.";
+            + "To fix the coordinates, give four positions that are not in one plane.";
         if (given.Length == 0)
         {
-            string height = options.Height is null ? "the talker stands about 1.6 m above z = 0" : "the source is at --height";
+            string height = options.Height is null ? "The talker stands about 1.6 m above z = 0" : "The source is at --height";
             string origin =
-                options.Bounds is null ? "The origin is the corner by the first microphone" : "It is centred in the room";
-            return $"Sound fixes only the rig's shape, so its frame was chosen: {Up}; {height}; x and y follow the rig's sides. "
-                + $"{origin}. {Mirror}";
+                options.Bounds is null ? "The origin is the corner by the first microphone" : "The rig is centred in the room";
+            return $"Sound fixes only the rig's shape, so its coordinates were chosen. {Up} {height}. "
+                + $"The x and y axes follow the rig's sides. {origin}. {Mirror}";
         }
 
         return PrincipalAxes.Of(given).Deviations switch
         {
-            [_, < FlatMetres, _] => $"The given positions do not fix how the rig is turned, so that was chosen: {Up}. {Mirror}",
+            [_, < FlatMetres, _] => $"The given positions do not fix how the rig is turned, so that was chosen. {Up} {Mirror}",
             [_, _, < FlatMetres] => "The given positions lie in one plane, so the mirror image in it fits as well. "
                 + "If the result is on the wrong side, give a position outside that plane.",
             _ => null,

@@ -70,7 +70,10 @@ public sealed class RigCalibrator(DelayModel delays, LocatorOptions? options = n
                 Clock = clocks is null ? microphone.Clock : clocks.Exact(channel, found.Clocks),
                 IsInverted = microphone.IsInverted != (inverted.Contains(channel) && found.Clocks[channel] is not null),
             }),
-            microphones.Origin);
+            microphones.Origin)
+        {
+            StatedUncertaintyMetres = Math.Sqrt(found.Placements.Average(place => Math.Pow(place?.UncertaintyMetres ?? 0, 2))),
+        };
         return new FoundMicrophones(completed, [.. found.Placements.Select(place => place?.UncertaintyMetres)], completed)
         {
             Walk = found.Walk,

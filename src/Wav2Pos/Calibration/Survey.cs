@@ -158,7 +158,7 @@ internal sealed class Survey(
         {
             double farthest = given.Max(channel => found[channel].Position.DistanceTo(microphones[channel].Position!.Value));
             note?.Invoke(Invariant($"The given positions were moved by up to {100 * farthest:0} cm to fit the sound. ")
-                + "They still fix the frame, so any shift or turn that they share remains.");
+                + "They still fix the coordinates, so any shift or turn that they share remains.");
         }
 
         if (options.Bounds?.Grow(0.1) is { } room && !found.Used.All(channel => room.Contains(found[channel].Position)))

@@ -60,7 +60,7 @@ internal static class MicrophoneFile
             HasNames = nameColumn >= 0,
             ChannelColumn = channels,
             Zone = zone,
-            StatedUncertaintyMetres = isField ? positions.Uncertainty(rows) : 0,
+            StatedUncertaintyMetres = isField ? positions.Uncertainty(rows) : positions.UncertaintyIfNumbers(rows),
         };
     }
 

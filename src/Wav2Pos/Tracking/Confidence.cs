@@ -83,6 +83,10 @@ internal static class Confidence
         return Odds.ToProbability(Bias + (logOdds * (logOdds < 0 ? SlopeIfUnlikely : SlopeIfLikely)));
     }
 
+    /// <summary>A rig that is uncertain as a whole carries its track along, however well the sound fits it.</summary>
+    public static double MostFor(MicrophoneArray microphones) =>
+        Odds.OfHit(Matrix3.Diagonal(Math.Pow(microphones.StatedUncertaintyMetres, 2) / 3));
+
     /// <summary>Of a source at rest.</summary>
     /// <param name="share">Its share of the frames' votes.</param>
     /// <param name="votes">Their sum.</param>

@@ -12,6 +12,9 @@ internal sealed class RigWarnings
     /// <summary>A fault of a channel is named after 5 s, so that live input hears of it too.</summary>
     private const int LastingFrames = 80;
 
+    /// <summary>Twice what a tape measure is off by at worst.</summary>
+    private const double RoughMetres = 0.1;
+
     private readonly Rig rig;
     private readonly LocatorOptions options;
     private readonly Func<double> lostShare;
@@ -32,6 +35,12 @@ internal sealed class RigWarnings
         {
             Warn($"{rig.Microphones.Origin}: {warning}");
         }
+
+        if (rig.Microphones.StatedUncertaintyMetres is > RoughMetres and double metres)
+        {
+            Warn(Invariant($"{rig.Microphones.Origin}: the positions are uncertain by {100 * metres:0} cm, ")
+                + "and so is the track. To improve them, measure some and calibrate again.");
+        }
     }
 
     /// <summary>Whether something has been named that may leave no source to be placed.</summary>
@@ -42,7 +51,7 @@ internal sealed class RigWarnings
     {
         SteadySourceMode.Ignore => "It is ignored.",
         SteadySourceMode.Auto when !rig.HasSourceAudio =>
-            "It is located only if nothing else sounds. Choose otherwise with --steady keep or --steady ignore.",
+            "The track passes over it if anything else sounds. Choose otherwise with --steady keep or --steady ignore.",
         _ => "It is kept as a source, and may capture the track.",
     };
 

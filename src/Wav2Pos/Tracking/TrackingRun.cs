@@ -95,7 +95,7 @@ internal sealed class TrackingRun : IDisposable
             TrackPoint row = pending[index];
             bool isAtEdge = rig.IsAtEdge(row.Position);
             trackWarnings.See(row, isAtEdge);
-            double confidence = isAtEdge ? Math.Min(row.Confidence, Confidence.MostAtEdge) : row.Confidence;
+            double confidence = Math.Min(row.Confidence, isAtEdge ? Confidence.MostAtEdge : Confidence.MostFor(rig.Microphones));
             settled.Add(row with { Position = row.Position + rig.Origin, Confidence = confidence });
         }
 

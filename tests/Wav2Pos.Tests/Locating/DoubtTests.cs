@@ -76,6 +76,25 @@ public sealed class DoubtTests
         Assert.Contains(warnings, warning => warning.Contains("above from below", StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("0.4", true)]
+    [InlineData("0.02", false)]
+    [InlineData("by eye", false)]
+    public void A_table_that_is_uncertain_gives_an_uncertain_track(string uncertainty, bool isDoubted)
+    {
+        using var folder = new TempFolder();
+        Scene scene = Scenes.Make(Scenes.Easy);
+        scene.Save(folder.Path);
+        IEnumerable<string> rows = File.ReadAllLines(folder["mics.csv"]).Skip(1).Select(row => $"{row},{uncertainty}");
+        var microphones = MicrophoneArray.Load(folder.Write("rig.csv", string.Join('\n', ["name,x,y,z,uncertainty", .. rows])));
+        List<string> warnings = [];
+
+        var track = new Locator(microphones, LocationMethod.General(), new() { Warn = warnings.Add }).Locate(folder["audio.wav"]);
+
+        Assert.Equal(isDoubted, track.Max(row => row.Confidence) < 0.6);
+        Assert.Equal(isDoubted, warnings.Exists(warning => warning.Contains("uncertain by 40 cm", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public void A_warning_of_low_odds_gives_the_figure_that_is_low()
     {

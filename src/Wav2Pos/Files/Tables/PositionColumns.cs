@@ -85,12 +85,25 @@ internal sealed class PositionColumns
     /// <summary>
     /// The RMS in metres of a column "uncertainty", which is in the unit of the coordinates unless it states its own.
     /// </summary>
-    public double Uncertainty(IEnumerable<Row> rows)
+    public double Uncertainty(IEnumerable<Row> rows, double? ifEmpty = null)
     {
         int column = table.Find("uncertainty");
         double perMetre = column < 0 ? 1 : UnitOf(table.Columns[column]) is { } own ? PerMetre(own) : unitsPerMetre[0];
-        double? meanSquare = rows.Select(row => table.Number(row, column)).Average(value => value * value);
+        double? meanSquare = rows.Select(row => table.Number(row, column) ?? ifEmpty).Average(value => value * value);
         return Math.Sqrt(meanSquare ?? 0) / perMetre;
+    }
+
+    /// <summary>In a room's table an empty cell is a measured position, and the column may hold remarks instead.</summary>
+    public double UncertaintyIfNumbers(IEnumerable<Row> rows)
+    {
+        try
+        {
+            return Uncertainty(rows, ifEmpty: 0);
+        }
+        catch (InputException)
+        {
+            return 0;
+        }
     }
 
     private static double PerMetre(LengthUnit? unit) => unit switch

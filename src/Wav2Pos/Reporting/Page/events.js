@@ -62,7 +62,7 @@ function choose(index) {
   ].filter(Boolean).join(" · ");
   byId("guide").textContent = sound.picture
     ? `Each row shows ${sound.picture.band.map(hertz => fixed(hertz / 1000, 1)).join(" to ")} kHz. If the position is right, `
-      + "the same sound starts at the line in every row. A tick shows the arrival that was measured."
+      + "the same sound lines up in every row. A tick shows the arrival that was measured."
     : `To keep this page small, only one sound in ${report.pictureStep} has spectrograms. Report a shorter time to see them all.`;
 }
 
