@@ -2,7 +2,6 @@ using System.CommandLine;
 using Wav2Pos.Cli.Options;
 using Wav2Pos.Cli.Terminal;
 using Wav2Pos.Neural.Experiments;
-using Wav2Pos.Neural.Training;
 
 namespace Wav2Pos.Cli.Commands;
 
@@ -60,40 +59,6 @@ internal sealed class ReproduceCommand
         return command;
     }
 
-    /// <summary>This very command, for the task's own job. Words are quoted so that the shell takes them as they are.</summary>
-    private static string SlurmScript(TrainingOptions options, ParseResult parsed)
-    {
-        static string Quoted(string word) => $"'{word.Replace("'", @"'\''")}'";
-        string[] program = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-            ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
-            : [Environment.ProcessPath!];
-        string[] given = [.. parsed.Tokens.Select(token => token.Value).Where(word => word != "--slurm")];
-        int device = given.IndexOf("--device");
-        string[] words = [.. program, .. device < 0 ? given : [.. given[..device], .. given[(device + 2)..]]];
-        bool usesGpu = options.Device != "cpu";
-        static string Tasks(bool training) => string.Join(
-            ',', Reproduction.Jobs.Index().Where(job => Reproduction.Trains(job.Item) == training).Select(job => job.Index + 1));
-        string twoArrays = $"""
-            if [ -z "$SLURM_ARRAY_TASK_ID" ]; then
-                # Only the jobs that train get a GPU.
-                sbatch --array={Tasks(training: true)} --gres=gpu:1 "$0" {Quoted(options.Device)} || exit 1
-                exec sbatch --array={Tasks(training: false)} "$0" cpu
-            fi
-
-            """;
-        return $"""
-            #!/bin/sh
-            #SBATCH --job-name=wav2pos{(usesGpu ? "" : $"\n#SBATCH --array=1-{Reproduction.Jobs.Count}")}
-            #SBATCH --cpus-per-task={options.Threads}
-            #SBATCH --mem=16G
-            #SBATCH --requeue
-            # Add your partition, account and time limit. Submit it again to resume the jobs that ran out of time.
-            {(usesGpu ? twoArrays : "")}cd {Quoted(Environment.CurrentDirectory)} || exit 1
-            exec {string.Join(' ', words.Select(Quoted))} --device {(usesGpu ? "\"$1\"" : "cpu")} --job "$SLURM_ARRAY_TASK_ID"
-
-            """;
-    }
-
     private int Run(ParseResult parsed)
     {
         if (new[] { parsed.GetValue(job) is not null, parsed.GetValue(list), parsed.GetValue(slurm) }.Count(given => given) > 1)
@@ -108,7 +73,7 @@ internal sealed class ReproduceCommand
             : all;
         var reproduction = new Reproduction(training.Output(parsed))
         {
-            Scale = ReadScale(parsed),
+            Scale = SceneOptions.Choice<ReproductionScale>(scale.Name, parsed.GetValue(scale) ?? "small"),
             Luvira = parsed.GetValue(luvira),
             Sounds = parsed.GetValue(sounds),
             TestSounds = parsed.GetValue(testSounds),
@@ -130,17 +95,8 @@ internal sealed class ReproduceCommand
                 cancellation);
             if (parsed.GetValue(slurm))
             {
-                StandardOutput.Write(writer => writer.Write(SlurmScript(options, parsed)));
+                StandardOutput.Write(writer => writer.Write(SlurmScript.For(parsed, options)));
             }
         });
     }
-
-    private ReproductionScale ReadScale(ParseResult parsed) => parsed.GetValue(scale)?.ToLowerInvariant() switch
-    {
-        "tiny" => ReproductionScale.Tiny,
-        null or "small" => ReproductionScale.Small,
-        "medium" => ReproductionScale.Medium,
-        "paper" => ReproductionScale.Paper,
-        var other => throw new InputException($"--scale cannot be '{other}'. Give tiny, small, medium or paper."),
-    };
 }
