@@ -67,7 +67,8 @@ internal sealed record LuviraTakes(Func<string, LabelledTake> Training, Func<str
             return DataSet.Open(path)[0];
         }
 
-        return new LuviraTakes(name =>
-            Take("training", name, training, firstSeed: 100), name => Take("test", name, test, firstSeed: 200));
+        return new LuviraTakes(
+            Training: name => Take("training", name, training, firstSeed: 100),
+            Test: name => Take("test", name, test, firstSeed: 200));
     }
 }

@@ -140,8 +140,8 @@ internal sealed class ModelStore
     private static int StepsIn(double seconds, Stage stage, Func<int, Stage, ModelFile> train)
     {
         string path = $"{stage.ModelPath}.steps";
-        if (!File.Exists(stage.CheckpointPath) || !File.Exists(path) || !int.TryParse(
-            File.ReadAllText(path), CultureInfo.InvariantCulture, out int steps))
+        bool resumes = File.Exists(stage.CheckpointPath) && File.Exists(path);
+        if (!resumes || !int.TryParse(File.ReadAllText(path), CultureInfo.InvariantCulture, out int steps))
         {
             steps = StepBudget.StepsIn(seconds, stage, (count, trial) => train(count, trial));
             AtomicFile.WriteText(path, writer => writer.Write(steps));

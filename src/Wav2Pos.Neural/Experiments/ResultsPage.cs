@@ -58,18 +58,15 @@ internal sealed class ResultsPage(string folder, IReadOnlyDictionary<string, Job
         ["", .. experiment.Entries.Select(entry => entry.Column).Distinct()],
         [.. experiment.Entries.GroupBy(entry => entry.Row).Select(row => (string[])[row.Key, .. row.Select(CellOf)])]);
 
-    private TextTable Cells(Experiment experiment)
-    {
-        return new(
-            ["data", "row", "column", "value", "low", "high", "paper"],
-            [.. from entry in experiment.Entries
-                let figure = Figure(entry)
-                select (string[])
-                [
-                    experiment.Axes is null ? data : "simulation", entry.Row.Replace("+ ", "with "), entry.Column,
-                    Number(figure?.Value), Number(figure?.Low), Number(figure?.High), Number(entry.Paper),
-                ]]);
-    }
+    private TextTable Cells(Experiment experiment) => new(
+        ["data", "row", "column", "value", "low", "high", "paper"],
+        [.. from entry in experiment.Entries
+            let figure = Figure(entry)
+            select (string[])
+            [
+                experiment.Axes is null ? data : "simulation", entry.Row.Replace("+ ", "with "), entry.Column,
+                Number(figure?.Value), Number(figure?.Low), Number(figure?.High), Number(entry.Paper),
+            ]]);
 
     private Chart Plot(Experiment experiment) => new(
         experiment.Title,

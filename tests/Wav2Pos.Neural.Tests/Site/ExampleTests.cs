@@ -97,9 +97,9 @@ public sealed class ExampleTests
     [Fact]
     public void Silence_gives_no_examples()
     {
-        Scene scene = SceneSimulator.Simulate(
-            SmallSite.Settings with { Seconds = 4 }, SoundLibrary.Synthetic(SyntheticSound.Beacon), 1,
-                TestContext.Current.CancellationToken);
+        var beacon = SoundLibrary.Synthetic(SyntheticSound.Beacon);
+        Scene scene =
+            SceneSimulator.Simulate(SmallSite.Settings with { Seconds = 4 }, beacon, 1, TestContext.Current.CancellationToken);
 
         Example[] examples = Examples.Of(scene, hop: 512);
 
