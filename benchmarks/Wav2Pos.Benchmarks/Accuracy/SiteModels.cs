@@ -34,8 +34,7 @@ internal static class SiteModels
             var random = new Random(1);
             Mask Draw(Example frame)
             {
-                int[] rows = [.. Enumerable.Range(1, array.Positions.Length)];
-                random.Shuffle(rows);
+                int[] rows = frame.Clip.ShuffledRows(random);
                 return hearsOthers ? new Mask(rows[..known], rows[known..], [], hearsSource)
                     : new Mask(rows[..known], [], [], hearsSource) { Hidden = rows[known..] };
             }

@@ -16,13 +16,14 @@ internal static class TrainSiteCommand
         static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
         static Option<int?> Count(string name, string help) => new(name) { HelpName = "N", Description = help };
         static Option<bool> Switch(string name, string help) => new(name) { Description = help };
-        var preset = Text("--preset", "compact|paper-cpu|paper", "paper needs a GPU. [default: compact]");
+        var preset = Text("--preset", "compact|paper-cpu|paper-room|paper", "paper needs a GPU. [default: compact]");
         var from = Text("--from", "NAME|FILE", "Go on from this site model.");
         var delays = Text("--delays", "NAME|FILE", "onset (compact's default), gcc-phat, or a model file.");
         var masking = Text("--masking", "fixed|random|wide", "Which inputs to hide. [default: wide, or random for the paper's]");
         var steps = Count("--steps", "The number of batches. [default: 20000, or 500 epochs for paper]");
         var batch = Count("--batch", "Examples per step. [default: 128 with the table, else 64; 256 for the paper's]");
-        var rate = Text("--learning-rate", "RATE", "At its peak. [default: 0.003; 0.006 for paper-cpu, 0.0005 for paper]");
+        var rate = Text(
+            "--learning-rate", "RATE", "At its peak. [default: 0.003; 0.008 for paper-cpu and paper-room, 0.0005 for paper]");
         var noPairwise = Switch("--no-pairwise-encoding", "Ablation: do not tie a microphone's audio to its position.");
         var noPooling = Switch("--no-max-pooling", "Ablation: leave out the global feature.");
         var noDelays = Switch("--no-delay-features", "Ablation: leave out the time-delay module.");

@@ -2,7 +2,6 @@ using TorchSharp;
 using Wav2Pos.Neural.Site;
 using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Neural.Training;
-using Wav2Pos.Search;
 using Wav2Pos.Simulation;
 using static TorchSharp.torch;
 
@@ -73,30 +72,15 @@ internal sealed record BaselineRecipe(Baseline Baseline, bool AsPublished, Inter
                 Choose(source.Draw(BatchSize, random), Microphones is null ? most : counts.DrawWhole(random), random)),
             batch => nn.functional.mse_loss(model.Forward(batch), batch.Sources.to(stage.Device)),
             Measure);
-        double? hitRate = Measure().TryGetValue("hit_rate", out double rate) ? Math.Round(rate, 3) : null;
+        double? hitRate = HeldOutScore.HitRateIn(Measure());
         network.cpu();
         return model with { Notes = model.Notes with { HitRate = hitRate } };
 
-        Dictionary<string, double> Measure()
-        {
-            double[] errors = [.. model.Predict(Choose(heldOut, (int)counts.Max, new Random(1)))
-                .Zip(heldOut, (predicted, example) => Math.Min(3, predicted.DistanceTo(example.Source)))];
-            return errors.Length == 0 ? [] : new()
-            {
-                ["mae_cm"] = 100 * errors.Average(),
-                ["hit_rate"] = errors.Average(error => error < Odds.HitMetres ? 1 : 0),
-            };
-        }
+        Dictionary<string, double> Measure() =>
+            HeldOutScore.Of(heldOut, model.Predict(Choose(heldOut, (int)counts.Max, new Random(1))));
     }
 
     /// <summary>For each example, up to so many of its microphones at random, in their own order.</summary>
     private static (Example, int[])[] Choose(IEnumerable<Example> examples, int count, Random random) =>
-    [
-        .. examples.Select(example =>
-        {
-            int[] rows = [.. Enumerable.Range(1, example.Clip.Microphones.Length)];
-            random.Shuffle(rows);
-            return (example, rows.Take(count).Order().ToArray());
-        }),
-    ];
+        [.. examples.Select(example => (example, example.Clip.ShuffledRows(random).Take(count).Order().ToArray()))];
 }

@@ -98,45 +98,46 @@ internal sealed class MethodEvaluation(
     /// <summary>As in the paper, from single frames, each with its own random choice of known microphones.</summary>
     private Estimate MicrophoneError(Condition condition)
     {
+        using var model = SiteModel.From(file!);
+        Example[] examples = FramesOf(condition.Test, model);
         var random = new Random(1);
-        (Example[] examples, Mask[] masks, Prediction[] predictions) = Predict(condition, example =>
-        {
-            int[] rows = [.. Enumerable.Range(1, example.Clip.Microphones.Length)];
-            random.Shuffle(rows);
-            return new Mask(
-                rows[..condition.Microphones!.Value],
-                rows[condition.Microphones.Value..],
-                [],
-                condition.Setup.HasFlag(Setup.SourceAudio));
-        });
-        return MeanOver(examples, index => masks[index].Unmeasured.Zip(
-            predictions[index].Microphones, (row, found) => Math.Min(
-                TrackScore.CutMetres, found.DistanceTo(examples[index].Clip.Microphones[row - 1]))));
+        int known = condition.Microphones!.Value;
+        Mask[] masks =
+        [
+            .. from example in examples
+               let rows = example.Clip.ShuffledRows(random)
+               select new Mask(rows[..known], rows[known..], [], condition.Setup.HasFlag(Setup.SourceAudio)),
+        ];
+        Prediction[] predictions = model.Predict([.. examples.Zip(masks)]);
+        return MeanOver(examples, index => masks[index].Unmeasured.Zip(predictions[index].Microphones, (row, found) =>
+            Math.Min(TrackScore.CutMetres, found.DistanceTo(examples[index].Clip.Microphones[row - 1]))));
     }
 
     private Estimate Snr(Condition condition, bool ofOutput)
     {
-        (Example[] examples, Mask[] masks, Prediction[] predictions) = Predict(condition, example =>
-            Mask.None(example.Clip.Microphones.Length));
-        return MeanOver(examples, index => masks[index].Complete.Select(row =>
+        using var model = SiteModel.From(file!);
+        Example[] examples = FramesOf(condition.Test, model);
+        return MeanOver(examples, index =>
         {
-            int length = predictions[index].Audio!.Length / masks[index].Rows.Length;
-            (float[] noisy, float[] clean) = (new float[length], new float[length]);
-            examples[index].Cut(row, noisy, clean);
-            return SnrDb(ofOutput ? predictions[index].Audio.AsSpan(row * length, length) : noisy, clean);
-        }));
+            var mask = Mask.None(examples[index].Clip.Microphones.Length);
+            float[][] output = model.Reconstruct([(examples[index], mask)])[0];
+            return mask.Complete.Select(row =>
+            {
+                (float[] noisy, float[] clean) = (new float[output[row].Length], new float[output[row].Length]);
+                examples[index].Cut(row, noisy, clean);
+                return SnrDb(ofOutput ? output[row] : noisy, clean);
+            });
+        });
     }
 
-    private (Example[] Examples, Mask[] Masks, Prediction[] Predictions) Predict(Condition condition, Func<Example, Mask> maskOf)
+    private Example[] FramesOf(string test, SiteModel model)
     {
-        using var model = SiteModel.From(file!);
-        if (!frames.TryGetValue(condition.Test, out Example[]? examples))
+        if (!frames.TryGetValue(test, out Example[]? examples))
         {
-            frames[condition.Test] = examples = model.Prepare(
-                Examples.Align(split.Frames(condition.Test, cancellation), model.Notes.ToArray()), models.Parallel);
+            Example[] aligned = Examples.Align(split.Frames(test, cancellation), model.Notes.ToArray());
+            frames[test] = examples = model.Prepare(aligned, models.Parallel);
         }
 
-        Mask[] masks = [.. examples.Select(maskOf)];
-        return (examples, masks, model.Predict([.. examples.Zip(masks)], withAudio: true));
+        return examples;
     }
 }

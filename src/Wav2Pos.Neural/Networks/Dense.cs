@@ -1,5 +1,6 @@
 using TorchSharp.Modules;
 using Wav2Pos.Models;
+using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Networks;
@@ -33,6 +34,9 @@ internal sealed class Dense : Network
 
     /// <summary>Makes its output zero to begin with.</summary>
     public void Mute() => nn.init.zeros_(((LayerNorm)norm!).weight!);
+
+    /// <summary>Shifts its outputs down by so many deviations, so that an activation passes only the few largest.</summary>
+    public void StartSparse(double deviations) => norm!.get_parameter("bias")!.fill_(KeptScalars.Kept(-deviations));
 
     public Tensor Forward(Tensor x) => norm is null ? linear.forward(x) : norm.forward(linear.forward(x));
 }

@@ -25,6 +25,12 @@ internal sealed class FeatureEmbedding : Network
         RegisterComponents();
     }
 
+    /// <summary>A hidden unit then answers to about one microphone, so the microphones' tokens are nearly orthogonal.</summary>
+    public void StartSelective() => coordinateHidden.StartSparse(deviations: 1.3);
+
+    /// <summary>W_enc, [d, AudioLength].</summary>
+    public Parameter AudioFilters => audio.weight;
+
     /// <summary>W_enc s + v_audio: [K, AudioLength] → [K, d].</summary>
     public Tensor AudioTokens(Tensor rows) => audio.forward(standardise ? rows.Standardised() : rows).Plus(audioModality);
 

@@ -25,7 +25,7 @@ internal sealed class NgccPhat : Network
 
     private readonly SincFilters filters;
     private readonly BatchNorm filterNorm;
-    private readonly ModuleList<Layer> backbone, head;
+    private readonly ModuleList<NgccLayer> backbone, head;
     private readonly Conv1d logits;
     private readonly ConcurrentBag<NgccKernel> idleKernels = [];
 
@@ -38,9 +38,8 @@ internal sealed class NgccPhat : Network
         Config = config.FindFault() is { } fault ? throw new InputException($"Cannot build the network: {fault}.") : config;
         filters = new SincFilters(config.Channels, config.SincTaps);
         filterNorm = new BatchNorm(config.Channels);
-        backbone = nn.ModuleList(
-            [.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: true))]);
-        head = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new Layer(config.Channels, kernel, circular: false))]);
+        backbone = Layers(config.Channels, circular: true);
+        head = Layers(config.Channels, circular: false);
         logits = nn.Conv1d(config.Channels, 1, kernel_size: 5);
         frozen = new(Freeze);
         RegisterComponents();
@@ -90,17 +89,18 @@ internal sealed class NgccPhat : Network
         filterNorm.bias!.fill_(Kept(LinearLift));
 
         // The first layer adds the bands up again, and the others pass each channel on.
-        foreach ((int depth, Layer layer) in backbone.Index())
+        foreach ((int depth, NgccLayer layer) in backbone.Index())
         {
-            layer.StartAs(depth == 0 ? mean.Times(4).Plus(identity) : identity, depth < backbone.Count - 1 ? LinearLift : 0);
+            Tensor mixture = depth == 0 ? mean.Times(4).Plus(identity) : identity;
+            layer.StartAs(mixture, lift: depth < backbone.Count - 1 ? LinearLift : 0);
         }
 
-        foreach (Layer layer in head)
+        foreach (NgccLayer layer in head)
         {
             layer.StartAs(identity, lift: 0);
         }
 
-        SetMiddleTap(logits, mean.narrow(0, 0, 1).Times(2));
+        NgccLayer.SetMiddleTap(logits, mean.narrow(0, 0, 1).Times(2));
 
         // The bands' edges are in hertz, so no step would move them, and their gradient is dear.
         foreach (Parameter edges in filters.parameters())
@@ -124,7 +124,7 @@ internal sealed class NgccPhat : Network
     {
         using var scope = NewDisposeScope();
         Tensor x = filterNorm.forward(filters.Forward(audio));
-        foreach (Layer layer in backbone)
+        foreach (NgccLayer layer in backbone)
         {
             x = layer.Forward(x.leaky_relu_(Kept(LeakySlope)));
         }
@@ -132,15 +132,15 @@ internal sealed class NgccPhat : Network
         return x.MoveToOuterDisposeScope();
     }
 
-    /// <summary>A fifth of the random weights stays, so that the channels can come to differ.</summary>
-    private static void SetMiddleTap(Conv1d convolution, Tensor tap) =>
-        convolution.weight.mul_(Kept(0.2)).select(2, convolution.weight.size(2) / 2).AddInPlace(tap);
+    private static ModuleList<NgccLayer> Layers(int channels, bool circular) =>
+        nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new NgccLayer(channels, kernel, circular))]);
 
     private Tensor Score(Tensor audio, (int, int)[] pairs, int maxDelay)
     {
         using var scope = NewDisposeScope();
         Tensor channels = Backbone(audio.flatten(0, 1)).unflatten(0, audio.size(0), -1); // [B, rows, C, N]
-        IEnumerable<Tensor[]> groups = PhatCorrelation.Of(channels, pairs, maxDelay).Chunk(training ? pairs.Length : PairsAtOnce);
+        Tensor[] correlations = PhatCorrelation.Of(channels, pairs, maxDelay, Config.PhatFloor);
+        IEnumerable<Tensor[]> groups = correlations.Chunk(training ? pairs.Length : PairsAtOnce);
         return cat([.. groups.Select(Head)], 1).MoveToOuterDisposeScope();
     }
 
@@ -187,7 +187,7 @@ internal sealed class NgccPhat : Network
         using var scope = NewDisposeScope();
         using var withoutGradients = no_grad();
         return new NgccLayers(
-            Config.Channels,
+            Config,
             [.. backbone.Select(layer => layer.Freeze())],
             [.. head.Select(layer => layer.Freeze())],
             logits.weight[0].t().PaddedToTiles(),
@@ -199,50 +199,12 @@ internal sealed class NgccPhat : Network
     {
         using var scope = NewDisposeScope();
         Tensor x = stack(correlations, 1).flatten(0, 1);
-        foreach (Layer layer in head)
+        foreach (NgccLayer layer in head)
         {
             x = nn.functional.dropout(layer.Forward(x).leaky_relu_(Kept(LeakySlope)), Config.Dropout, training);
         }
 
         x = Convolutions.Along(x, logits.weight, logits.bias);
         return x.view(-1, correlations.Length, x.size(-1)).MoveToOuterDisposeScope();
-    }
-
-    /// <summary>A convolution that keeps the length, and a batch norm.</summary>
-    private sealed class Layer : Network
-    {
-        private readonly Conv1d convolution;
-        private readonly BatchNorm norm;
-        private readonly bool circular;
-
-        public Layer(int channels, int kernel, bool circular)
-            : base(nameof(Layer))
-        {
-            convolution = nn.Conv1d(channels, channels, kernel);
-            this.circular = circular;
-            norm = new BatchNorm(channels);
-            RegisterComponents();
-        }
-
-        /// <summary>[K, C, L] → [K, C, L].</summary>
-        public Tensor Forward(Tensor x)
-        {
-            using var scope = NewDisposeScope();
-            return norm.forward(Convolutions.Along(x, convolution.weight, convolution.bias, circular)).MoveToOuterDisposeScope();
-        }
-
-        public void StartAs(Tensor mixture, double lift)
-        {
-            SetMiddleTap(convolution, mixture);
-            norm.bias!.fill_(Kept(lift));
-        }
-
-        /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
-        public TiledConvolution Freeze()
-        {
-            Tensor scale = norm.weight! * norm.running_var!.Plus(BatchNorm.Epsilon).rsqrt();
-            Tensor bias = (convolution.bias!.Minus(norm.running_mean!) * scale).Plus(norm.bias!);
-            return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
-        }
     }
 }

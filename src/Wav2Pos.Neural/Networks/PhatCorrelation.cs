@@ -6,21 +6,23 @@ namespace Wav2Pos.Neural.Networks;
 /// <summary>GCC-PHAT on tensors, channel by channel and with gradients, as NGCC-PHAT defines it.</summary>
 internal static class PhatCorrelation
 {
-    public const double Floor = 0.001;
+    public const double AuthorsFloor = 0.001;
 
     /// <summary>Correlates each pair of rows. At a positive lag the pair's first row hears the sound later.</summary>
     /// <param name="signals">[B, rows, C, N].</param>
     /// <param name="pairs">P pairs of rows. A pair's reverse costs only a mirroring.</param>
     /// <param name="maxDelay">τ, in samples, under N.</param>
+    /// <param name="phatFloor">Added to the magnitude of each bin's product.</param>
     /// <returns>P tensors of [B, C, 2τ + 1], at lags from -τ to τ.</returns>
-    public static Tensor[] Of(Tensor signals, IReadOnlyList<(int First, int Second)> pairs, int maxDelay)
+    public static Tensor[] Of(
+        Tensor signals, IReadOnlyList<(int First, int Second)> pairs, int maxDelay, double phatFloor = AuthorsFloor)
     {
         long size = 2 * signals.size(-1);
         ArgumentOutOfRangeException.ThrowIfNegative(maxDelay);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(maxDelay, size / 2);
         using var scope = NewDisposeScope();
         Spectrum[] spectra = [.. signals.unbind(1).Select(row => Spectrum.Of(row, size))];
-        Tensor floor = tensor(Floor, signals.dtype, signals.device);
+        Tensor floor = tensor(phatFloor, signals.dtype, signals.device);
         Dictionary<(int, int), Tensor> done = [];
         foreach ((int first, int second) in pairs.Distinct())
         {

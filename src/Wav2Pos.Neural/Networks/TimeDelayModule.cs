@@ -15,7 +15,7 @@ internal sealed class TimeDelayModule : Network
 
     // φ's first layer, split by input, so that each y is projected once per row and not once per pair.
     private readonly Linear firstRow, secondRow, delay;
-    private readonly BatchNorm? norm;
+    private readonly BatchNorm? norm, pooledNorm;
     private readonly Linear? pairOutput;
     private readonly Linear pooledOutput;
 
@@ -33,6 +33,9 @@ internal sealed class TimeDelayModule : Network
         pairOutput = pooling == PairPooling.Mean ? null : nn.Linear(config.PairHidden, config.PairOutput);
         int pooled = pairOutput is null ? config.PairHidden : (pooling == PairPooling.Max ? 1 : 2) * config.PairOutput;
         pooledOutput = nn.Linear(pooled, config.DelayWidth ?? config.Width);
+
+        // Much of q is the same for every frame, and would swamp a layer norm in the heads.
+        pooledNorm = config.Norm == MlpNorm.BatchThenLayer ? new BatchNorm(config.DelayWidth ?? config.Width) : null;
         RegisterComponents();
     }
 
@@ -47,24 +50,39 @@ internal sealed class TimeDelayModule : Network
         (long[] heard, long[] firsts, long[] seconds, Ragged sets) = PairsWithAudio(pairs, audio);
         Tensor y = coordinates.flatten(0, 1), features = delays.flatten(0, 1);
         features = heard.Length == features.size(0) ? features : features.Take(heard);
+        Tensor pooled = training && isWideMean
+            ? QuickMeans(cat([y.Take(firsts), y.Take(seconds), features], 1), sets)
+            : Pool(firstRow.forward(y).Take(firsts).AddInPlace(secondRow.forward(y).Take(seconds)), features, sets);
+        Tensor q = pooledOutput.forward(pooled);
+        return (pooledNorm?.forward(q) ?? q).MoveToOuterDisposeScope();
+    }
 
-        if (training && isWideMean)
-        {
-            Tensor means = QuickMeans(cat([y.Take(firsts), y.Take(seconds), features], 1), sets);
-            return pooledOutput.forward(means).MoveToOuterDisposeScope();
-        }
+    /// <summary>
+    /// The two tokens then switch a unit on for a few pairs in a hundred. A unit that all pairs share adds up lags that mean
+    /// different places, and takes long to unlearn that.
+    /// </summary>
+    public void StartSelective()
+    {
+        // A unit's input from each token has the first deviation, and the threshold is about two deviations of their sum.
+        const double TokenDeviation = 1.5, Threshold = 4, DelayDeviation = 0.15;
+        firstRow.weight.normal_(0, TokenDeviation / Math.Sqrt(firstRow.weight.size(1)));
+        secondRow.weight.normal_(0, TokenDeviation / Math.Sqrt(secondRow.weight.size(1)));
+        firstRow.bias!.fill_(KeptScalars.Kept(-Threshold));
+        delay.weight.normal_(0, DelayDeviation);
+    }
 
-        Tensor hidden = firstRow.forward(y).Take(firsts).AddInPlace(secondRow.forward(y).Take(seconds))
-            .addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
+    /// <summary>The rest of φ, from what the two rows give its first layer, and the pooling.</summary>
+    private Tensor Pool(Tensor fromRows, Tensor features, Ragged sets)
+    {
+        Tensor hidden = fromRows.addmm_(features, delay.weight.t()); // [pairs with audio, PairHidden]
         hidden = (norm?.forward(hidden) ?? hidden).gelu();
         Tensor perPair = sets.Pad(pairOutput?.forward(hidden) ?? hidden); // [B, P, PairOutput]
-        Tensor pooled = pooling switch
+        return pooling switch
         {
             PairPooling.Max => perPair.amax(1),
             PairPooling.Mean => sets.Mean(perPair),
             _ => cat([sets.Mean(perPair), perPair.amax(1)], 1),
         };
-        return pooledOutput.forward(pooled).MoveToOuterDisposeScope();
     }
 
     /// <summary>

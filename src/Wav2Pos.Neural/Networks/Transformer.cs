@@ -32,6 +32,15 @@ internal sealed class Transformer : Network
         return norm.forward(First(outputs, tokens, axis: 1));
     }
 
+    /// <summary>Makes every block pass its tokens on unchanged.</summary>
+    public void StartAsIdentity()
+    {
+        foreach (Block block in blocks)
+        {
+            block.StartAsIdentity();
+        }
+    }
+
     private static Tensor First(long? count, Tensor tokens, int axis) =>
         count is null ? tokens : tokens.narrow(axis, 0, count.Value);
 
@@ -53,6 +62,14 @@ internal sealed class Transformer : Network
             mlpHidden = nn.Linear(width, (long)config.MlpRatio * width);
             mlpOutput = nn.Linear((long)config.MlpRatio * width, width);
             RegisterComponents();
+        }
+
+        public void StartAsIdentity()
+        {
+            foreach (Parameter weights in attentionOutput.parameters().Concat(mlpOutput.parameters()))
+            {
+                weights.zero_();
+            }
         }
 
         public Tensor Forward(Tensor x, Tensor? attendTo, long? outputs)

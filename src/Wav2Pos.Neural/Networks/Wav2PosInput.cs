@@ -30,4 +30,11 @@ internal sealed record Wav2PosInput(Tensor Audio, Tensor Positions, Tensor? Dela
 /// <param name="Source">r̂_0, [B, SourceOutputs].</param>
 /// <param name="Microphones">r̂_1 to r̂_M, [B, M, 3]. Trained only where the position is masked.</param>
 /// <param name="Audio">ŝ_m, [B, 1 + M, AudioLength], standardised if the input is. Trained only where there is audio.</param>
-internal sealed record Wav2PosOutput(Tensor Source, Tensor Microphones, Tensor Audio);
+internal sealed record Wav2PosOutput(Tensor Source, Tensor Microphones, Tensor Audio)
+{
+    /// <summary>The first hidden layer of the source's head before its activation, [B, HeadHidden].</summary>
+    public Tensor? SourceHidden { get; init; }
+
+    /// <summary>r̂_0 to r̂_M, [B, 1 + M, 3].</summary>
+    public Tensor Positions() => cat([Source.narrow(1, 0, 3).unsqueeze(1), Microphones], 1);
+}

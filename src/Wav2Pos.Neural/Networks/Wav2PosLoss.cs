@@ -16,7 +16,7 @@ internal sealed record Wav2PosLoss(Tensor Source, Tensor Microphones, Tensor Aud
     public static Wav2PosLoss Of(Wav2PosOutput output, Wav2PosInput truth, Wav2PosConfig config)
     {
         (RowMask audioKnown, RowMask positionKnown) = RowMask.Of(truth);
-        Tensor errors = cat([output.Source.narrow(1, 0, 3).unsqueeze(1), output.Microphones], 1) - truth.Positions;
+        Tensor errors = output.Positions() - truth.Positions;
         Tensor clean = audioKnown.Select(truth.Audio);
         return new Wav2PosLoss(
             MeanSquare(errors.select(1, 0)),

@@ -51,8 +51,25 @@ internal sealed class Wav2PosNetwork : Network
 
     public Wav2PosConfig Config { get; }
 
-    /// <inheritdoc cref="PairwiseEncoding.MuteAudioMessage"/>
-    public void MuteAudioMessage() => pairwiseEncoding?.MuteAudioMessage();
+    /// <inheritdoc cref="FeatureEmbedding.AudioFilters"/>
+    public Parameter AudioFilters => embedding.AudioFilters;
+
+    /// <summary>
+    /// A start from which a short training gets much further. Each microphone's token reaches φ distinct and undisturbed,
+    /// a unit of φ hears only a few pairs, and a unit of the source's head only a few places.
+    /// </summary>
+    public void StartSelective()
+    {
+        using var scope = NewDisposeScope();
+        using var withoutGradients = no_grad();
+        embedding.StartSelective();
+        encoder.StartAsIdentity();
+        nn.init.orthogonal_(encoderToDecoder.weight);
+        pairwiseEncoding?.MuteAudioMessage();
+        decoder.StartAsIdentity();
+        timeDelay?.StartSelective();
+        sourceHead.StartSelective();
+    }
 
     /// <summary>Equation 2: the complete set of positions and audio, from the part that is not masked.</summary>
     public Wav2PosOutput Forward(Wav2PosInput input)
@@ -60,11 +77,11 @@ internal sealed class Wav2PosNetwork : Network
         using var scope = NewDisposeScope();
         (Tensor decoded, List<Tensor> globals) = Features(input, withAudio: true);
         long rows = input.Audio.size(1);
-        Tensor source = sourceHead.Forward(decoded.narrow(1, 0, 1), globals);
-        Tensor microphones = microphoneHead.Forward(decoded.narrow(1, 1, rows - 1), globals).view(-1, rows - 1, 3);
+        (Tensor source, Tensor hidden) = sourceHead.Forward(decoded.narrow(1, 0, 1), globals);
+        Tensor microphones = microphoneHead.Forward(decoded.narrow(1, 1, rows - 1), globals).Outputs.view(-1, rows - 1, 3);
         Tensor audio = audioHead.forward(decoded.narrow(1, rows, rows)); // ŝ = W_dec y
-        scope.MoveToOuter(source, microphones, audio);
-        return new Wav2PosOutput(source, microphones, audio);
+        scope.MoveToOuter(source, microphones, audio, hidden);
+        return new Wav2PosOutput(source, microphones, audio) { SourceHidden = hidden };
     }
 
     /// <summary><see cref="Wav2PosOutput.Source"/> alone, [B, SourceOutputs], for less work.</summary>
@@ -72,7 +89,7 @@ internal sealed class Wav2PosNetwork : Network
     {
         using var scope = NewDisposeScope();
         (Tensor decoded, List<Tensor> globals) = Features(input, withAudio: false);
-        return sourceHead.Forward(decoded.narrow(1, 0, 1), globals).MoveToOuterDisposeScope();
+        return sourceHead.Forward(decoded.narrow(1, 0, 1), globals).Outputs.MoveToOuterDisposeScope();
     }
 
     /// <summary><see cref="Wav2PosOutput.Audio"/> alone, which needs no delay features.</summary>

@@ -5,7 +5,6 @@ using Wav2Pos.Geometry;
 using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
-using static TorchSharp.torch;
 
 namespace Wav2Pos.Neural.Site;
 
@@ -46,24 +45,20 @@ public sealed class Denoiser
         Mask mask = setup.MaskOf(_ => true);
 
         using SiteModel model = SiteModel.From(file);
-        using var inference = inference_mode();
         int length = model.Config.Autoencoder.AudioLength, hop = Math.Max(1, length / 2), total = noisy[0].Length;
         float[] fade = [.. Taper.Sine(length).Select(sine => sine * sine)];
         int pieceCount = total == 0 ? 0 : (total / hop) + 2;
         foreach (int[] centres in Enumerable.Range(0, pieceCount).Select(piece => piece * hop).Chunk(PiecesAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();
-            using var scope = NewDisposeScope();
-            var batch = SiteBatch.WithoutDelays([.. centres.Select(centre => (new Example(clip, centre, default), mask))], model);
-            Span<float> pieces = model.Network.Autoencoder.Reconstruct(batch.Input).contiguous().Floats();
+            float[][][] pieces = model.Reconstruct([.. centres.Select(centre => (new Example(clip, centre, default), mask))]);
             foreach ((int piece, int centre) in centres.Index())
             {
                 // With every channel live, the rows keep their order.
                 for (int row = 1; row <= setup.Channels.Length; row++)
                 {
                     int channel = rig.Channels[setup.Channels[row - 1]];
-                    Span<float> samples = pieces.Slice(((piece * clip.Audio.Length) + row) * length, length);
-                    Blend(samples, fade, centre - hop, noisy[channel], result[channel]);
+                    Blend(pieces[piece][row], fade, centre - hop, noisy[channel], result[channel]);
                 }
             }
 

@@ -15,6 +15,14 @@ internal sealed record Clip(float[]?[] Audio, Point3[] Microphones)
     public float[]?[]? Clean { get; init; }
 
     public bool HasSourceAudio => Audio[0] is not null;
+
+    /// <summary>The microphones' rows, 1 to M, in a random order.</summary>
+    public int[] ShuffledRows(Random random)
+    {
+        int[] rows = [.. Enumerable.Range(1, Microphones.Length)];
+        random.Shuffle(rows);
+        return rows;
+    }
 }
 
 /// <summary>

@@ -8,27 +8,25 @@ namespace Wav2Pos.Neural.Site;
 /// <summary>
 /// Turns a delay model's scores into <see cref="DelayPeaks"/>, without any use of positions. For one thread at a time.
 /// </summary>
-internal sealed class PeakFinder(DelayModel delays, int maxLag)
+internal sealed class PeakFinder(DelayModel delays, int maxLag, bool keepsFaintPeaks = false)
 {
     private const int WindowLength = 2 * Frame.Length, WidestPeakLags = 6;
-    private const float LeastProbability = 0.005f;
+
+    /// <summary>A faint peak is 1.3 times as likely as chance makes a lag.</summary>
+    private readonly float leastProbability = keepsFaintPeaks ? 1.3f / ((2 * maxLag) + 1) : 0.005f;
 
     /// <summary>The networks give log-likelihoods. GCC-PHAT gives deviations, each of which is worth more.</summary>
     private readonly float sharpness = delays == DelayModel.GccPhat ? 1.5f : 1;
 
     private readonly Dictionary<(int, bool), Workspace> workspaces = [];
 
-    /// <summary>The same examples with their peaks, which serve every model that takes these delays.</summary>
+    /// <summary>The same examples with their peaks, from a finder for each thread.</summary>
     public static Example[] Attach(
-        IReadOnlyList<Example> examples,
-        DelayModel delays,
-        int maxLag,
-        ParallelOptions parallel,
-        IProgress<double>? progress = null)
+        IReadOnlyList<Example> examples, Func<PeakFinder> create, ParallelOptions parallel, IProgress<double>? progress = null)
     {
         var result = new Example[examples.Count];
         int done = 0;
-        Parallel.For(0, result.Length, parallel, () => new PeakFinder(delays, maxLag), (index, _, finder) =>
+        Parallel.For(0, result.Length, parallel, create, (index, _, finder) =>
         {
             result[index] = finder.Attach(examples[index]);
             lock (result)
@@ -84,7 +82,7 @@ internal sealed class PeakFinder(DelayModel delays, int maxLag)
             // Neighbouring lags become one peak at their mean, which bins far wider than that cannot tell apart.
             float mass = 0, moment = 0;
             int end = Math.Min(scores.Length, place + WidestPeakLags);
-            for (; place < end && scores[place] > LeastProbability; place++)
+            for (; place < end && scores[place] > leastProbability; place++)
             {
                 mass += scores[place];
                 moment += scores[place] * (place - maxLag);

@@ -13,15 +13,19 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
     /// <summary>With softened delay features, if the model takes them. The network works out raw ones itself.</summary>
     public static SiteBatch Of(IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model)
     {
+        SiteConfig config = model.Config;
+        items = config.PairsOnce ? [.. items.Select(item => (item.Example, ByPosition(item.Mask, item.Example.Clip)))] : items;
         SiteBatch batch = WithoutDelays(items, model);
-        if (model.Config is not { Autoencoder.DelayFeatures: true, LagsPerBin: int lagsPerBin })
+        if (config is not { Autoencoder.DelayFeatures: true, LagsPerBin: not null })
         {
             return batch;
         }
 
-        Tensor delays = Softened(items, model.Config.Autoencoder.DelayFeatureLength, lagsPerBin);
-        Tensor? byPlace = model.Config.Autoencoder.TablePlaces > 0 ? ByPlace(delays, items, model.Notes.ToArray()!) : null;
-        return batch with { Input = batch.Input with { Delays = delays, DelaysByPlace = byPlace } };
+        (int First, int Second)[] pairs = [.. batch.Input.Pairs!.Where(pair => !config.PairsOnce || pair.First < pair.Second)];
+        var features = new SoftenedFeatures(items, pairs);
+        Tensor delays = features.ByPair(config);
+        Tensor? byPlace = config.Autoencoder.TablePlaces > 0 ? features.ByPlace(delays, model.Notes.ToArray()!) : null;
+        return batch with { Input = batch.Input with { Pairs = pairs, Delays = delays, DelaysByPlace = byPlace } };
     }
 
     public static SiteBatch WithoutDelays(IReadOnlyList<(Example Example, Mask Mask)> items, SiteModel model)
@@ -70,60 +74,10 @@ internal sealed record SiteBatch(Wav2PosInput Input, Tensor CleanAudio)
     private static (int First, int Second)[] PairsOf(IReadOnlyList<(Example Example, Mask Mask)> items) => RowPairs.Among(
         [.. Enumerable.Range(0, items[0].Mask.Rows.Length).Where(place => items.Any(item => item.Mask.HasAudioAt(place)))]);
 
-    /// <summary>[B, P, bins], with zeros where an example lacks the pair's audio.</summary>
-    private static Tensor Softened(IReadOnlyList<(Example Example, Mask Mask)> items, int bins, int lagsPerBin)
+    /// <summary>Sorts the complete microphones, so that each pair has one order however the user listed them.</summary>
+    private static Mask ByPosition(Mask mask, Clip clip)
     {
-        (int First, int Second)[] pairs = PairsOf(items);
-        int[] reverses = [.. pairs.Select(pair => Array.BinarySearch(pairs, (pair.Second, pair.First)))];
-        Tensor delays = zeros(items.Count, pairs.Length, bins);
-        FloatRows features = delays.Rows();
-        foreach ((int item, (Example example, Mask mask)) in items.Index())
-        {
-            int[] rows = mask.Rows;
-            for (int pair = 0; pair < pairs.Length; pair++)
-            {
-                (int first, int second) = (rows[pairs[pair].First], rows[pairs[pair].Second]);
-                if (!mask.HasAudioAt(pairs[pair].First) || !mask.HasAudioAt(pairs[pair].Second))
-                {
-                    continue;
-                }
-
-                if (reverses[pair] < pair)
-                {
-                    features[item, reverses[pair]].CopyTo(features[item, pair]);
-                    features[item, pair].Reverse();
-                }
-                else
-                {
-                    float shift = example.Lateness is { } lateness ? lateness[first] - lateness[second] : 0;
-                    example.Peaks!.AddTo(first, second, shift, lagsPerBin, features[item, pair]);
-                }
-            }
-        }
-
-        return delays;
-    }
-
-    /// <summary>The same as a <see cref="PairTable"/> takes them. An unmeasured microphone has no place there.</summary>
-    private static Tensor ByPlace(Tensor delays, IReadOnlyList<(Example Example, Mask Mask)> items, SiteArray array)
-    {
-        (int First, int Second)[] pairs = PairsOf(items);
-        Tensor byPlace = zeros(items.Count, PairTable.PairsAmong(1 + array.Positions.Length), delays.size(2));
-        FloatRows features = delays.Rows(), table = byPlace.Rows();
-        foreach ((int item, (Example example, Mask mask)) in items.Index())
-        {
-            int? PlaceOf(int row, int index) =>
-                row == 0 ? 0 : mask.HasPositionAt(index) ? 1 + array.Nearest(example.Clip.Microphones[row - 1]) : null;
-            int?[] places = [.. mask.Rows.Select(PlaceOf)];
-            for (int pair = 0; pair < pairs.Length; pair++)
-            {
-                if (places[pairs[pair].First] is int higher && places[pairs[pair].Second] is int lower && higher > lower)
-                {
-                    features[item, pair].CopyTo(table[item, PairTable.IndexOf(higher, lower)]);
-                }
-            }
-        }
-
-        return byPlace;
+        static (double, double, double) Axes(Point3 at) => (at.X, at.Y, at.Z);
+        return mask with { Complete = [.. mask.Complete.OrderBy(row => Axes(clip.Microphones[row - 1]))] };
     }
 }

@@ -10,7 +10,7 @@ using Wav2Pos.Search;
 
 namespace Wav2Pos.Neural.Site;
 
-/// <summary>The paper as written: a network that knows one site gives each frame's coordinates, with no search.</summary>
+/// <summary>The paper's way: a network that knows one site gives each frame's coordinates, with no search.</summary>
 /// <param name="file">What the model says of itself, which takes no libtorch to read.</param>
 /// <param name="model">Built when audio first arrives.</param>
 /// <param name="delays">In place of the model's own.</param>
@@ -86,9 +86,7 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
     private sealed class Estimator(Rig rig, SiteSetup setup, SiteModel model, DelayModel? delays, MicrophoneTally? tally)
         : IFrameEstimator
     {
-        private readonly PeakFinder? finder = (delays ?? model.SoftenedDelays) is { } scores
-            ? new(scores, model.Config.MaxDelay())
-            : null;
+        private readonly PeakFinder? finder = (delays ?? model.SoftenedDelays) is { } scores ? model.FinderOn(scores) : null;
 
         public void Estimate(ReadOnlySpan<FrameSpectra> frames, ReadOnlySpan<FrameEstimate> estimates)
         {

@@ -13,8 +13,7 @@ namespace Wav2Pos.Neural.Site;
 /// <param name="Source">Where the sound is.</param>
 /// <param name="Confidence">The probability that this is right within 30 cm.</param>
 /// <param name="Microphones">One for each of <see cref="Mask.Unmeasured"/>.</param>
-/// <param name="Audio">The standardised reconstruction of each of <see cref="Mask.Rows"/>, end to end, if asked for.</param>
-internal sealed record Prediction(Point3 Source, double Confidence, Point3[] Microphones, float[]? Audio);
+internal sealed record Prediction(Point3 Source, double Confidence, Point3[] Microphones);
 
 /// <summary>
 /// A site's network, with all that it takes to go from examples to metres. Threads may share it for predictions.
@@ -46,10 +45,13 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
 
     /// <summary>The examples with whatever frozen features this model keeps per example.</summary>
     public Example[] Prepare(IReadOnlyList<Example> examples, ParallelOptions parallel, IProgress<double>? progress = null) =>
-        SoftenedDelays is { } delays ? PeakFinder.Attach(examples, delays, Config.MaxDelay(), parallel, progress) : [.. examples];
+        SoftenedDelays is { } delays ? PeakFinder.Attach(examples, () => FinderOn(delays), parallel, progress) : [.. examples];
+
+    /// <summary>Finds the peaks of these scores in the way that this model was trained on.</summary>
+    public PeakFinder FinderOn(DelayModel delays) => new(delays, Config.MaxDelay(), Config.FaintPeaks);
 
     /// <summary>Predicts from prepared examples, under masks of any shapes.</summary>
-    public Prediction[] Predict(IReadOnlyList<(Example Example, Mask Mask)> items, bool withAudio = false)
+    public Prediction[] Predict(IReadOnlyList<(Example Example, Mask Mask)> items)
     {
         var predictions = new Prediction[items.Count];
         using var frozen = no_grad();
@@ -61,18 +63,26 @@ internal sealed record SiteModel(SiteNetwork Network, Normalisation Normalisatio
             Wav2PosOutput output = Network.Forward(SiteBatch.Of([.. chunk.Select(item => items[item])], this).To(device).Input);
             (int complete, int unmeasured, _, _, _) = items[chunk[0]].Mask.Shape;
             float[][] sources = PerExample(output.Source), microphones = PerExample(output.Microphones);
-            float[][]? audio = withAudio ? PerExample(output.Audio) : null;
             foreach ((int place, int item) in chunk.Index())
             {
                 predictions[item] = new Prediction(
                     Metres(sources[place], 0),
                     sources[place] is [_, _, _, float logit, ..] ? Odds.ToProbability(logit) : Notes.HitRate ?? 0.5,
-                    [.. Enumerable.Range(complete, unmeasured).Select(row => Metres(microphones[place], 3 * row))],
-                    audio?[place]);
+                    [.. Enumerable.Range(complete, unmeasured).Select(row => Metres(microphones[place], 3 * row))]);
             }
         }
 
         return predictions;
+    }
+
+    /// <summary>What each row would sound like without noise, at its standard level: [item][place in its mask][sample].</summary>
+    /// <param name="items">Their masks must all have as many rows. They need no delay features.</param>
+    public float[][][] Reconstruct(IReadOnlyList<(Example Example, Mask Mask)> items)
+    {
+        using var frozen = no_grad();
+        using var scope = NewDisposeScope();
+        Tensor audio = Network.Autoencoder.Reconstruct(SiteBatch.WithoutDelays(items, this).Input);
+        return [.. PerExample(audio).Select(rows => rows.Chunk(Config.Autoencoder.AudioLength).ToArray())];
     }
 
     public void Dispose() => Network.Dispose();

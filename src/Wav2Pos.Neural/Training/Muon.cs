@@ -1,6 +1,5 @@
 using Wav2Pos.Neural.Runtime;
 using static TorchSharp.torch;
-using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Training;
 
@@ -20,13 +19,15 @@ internal static class Muon
     /// <summary>The root mean square of a typical AdamW step, so that one learning rate serves both.</summary>
     private const double StepSize = 0.2;
 
-    public static bool Suits(Tensor weights) => weights.dim() == 2 && weights.shape.Min() >= SmallestSide;
+    /// <summary>Matrices, and a convolution's filters as a matrix with a row for each.</summary>
+    public static bool Suits(Tensor weights) => weights.dim() >= 2 && weights.shape[..2].Min() >= SmallestSide;
 
     /// <summary>By the Newton-Schulz iteration, on the side that makes its products small.</summary>
     public static Tensor Orthogonalised(Tensor momentum)
     {
-        bool isTall = momentum.size(0) > momentum.size(1);
-        Tensor wide = isTall ? momentum.t().contiguous() : momentum;
+        Tensor matrix = momentum.flatten(1);
+        bool isTall = matrix.size(0) > matrix.size(1);
+        Tensor wide = isTall ? matrix.t().contiguous() : matrix;
         Tensor x = (wide / wide.norm().Plus(1e-12)).to(Precision.Quickest(momentum));
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
@@ -34,6 +35,7 @@ internal static class Muon
             x = x.addmm(gram.addmm(gram, gram, beta: B, alpha: C), x, beta: A, alpha: 1);
         }
 
-        return (isTall ? x.t() : x).to(momentum.dtype) * Kept(StepSize * Math.Sqrt(x.size(1)));
+        Tensor step = (isTall ? x.t() : x).reshape(momentum.shape).to(momentum.dtype);
+        return step.Times(StepSize * Math.Sqrt(x.size(1)));
     }
 }

@@ -17,8 +17,8 @@ internal enum MlpNorm
     /// <summary>For batches whose masks differ widely. The many pairs go without.</summary>
     Layer,
 
-    /// <summary>The paper's batch norms, but for that of the many pairs, which costs much and gains little.</summary>
-    BatchButPairs,
+    /// <summary>Batch norms on the coordinates and on the pooled pairs, and layer norms in the heads.</summary>
+    BatchThenLayer,
 }
 
 /// <summary>The shape of the wav2pos network. The defaults are the paper's.</summary>

@@ -33,18 +33,20 @@ public sealed class NgccPhatTests : TorchTest
             Loss = delays => nn.functional.cross_entropy(Logits(delays), tensor(delays) + MaxDelay),
         }.Run(null, TestContext.Current.CancellationToken);
 
-        Assert.Equal([-6, 0, 3], (Logits([-6, 0, 3]).argmax(1) - MaxDelay).data<long>().ToArray());
+        // Random weights may pass the peak on, but only learning makes the network sure of it.
+        long[] unseen = [-6, 0, 3];
+        Assert.InRange(nn.functional.cross_entropy(Logits(unseen), tensor(unseen) + MaxDelay).ToDouble(), 0, 0.5);
         Assert.All(
             network.named_parameters(), named => Assert.True(named.parameter.grad?.isfinite().all().ToBoolean(), named.name));
     }
 
     [Theory]
-    [InlineData(1, 0)]
-    [InlineData(5, MaxDelay)]
-    [InlineData(20, Length - 1)]
-    public void The_kernel_matches_libtorch_and_follows_further_training(int channels, int maxDelay)
+    [InlineData(1, 0, 0.001)]
+    [InlineData(5, MaxDelay, 100)]
+    [InlineData(20, Length - 1, 0.001)]
+    public void The_kernel_matches_libtorch_and_follows_further_training(int channels, int maxDelay, double floor)
     {
-        using var network = new NgccPhat(Small with { Channels = channels });
+        using var network = new NgccPhat(Small with { Channels = channels, PhatFloor = floor });
         Tensor audio = randn(2, 3, Length);
         (int, int)[] pairs = [(2, 0), (0, 1), (1, 0)];
         for (int round = 0; round < 2; round++)

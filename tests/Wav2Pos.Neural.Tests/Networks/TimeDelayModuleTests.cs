@@ -11,7 +11,7 @@ public sealed class TimeDelayModuleTests : TorchTest
     {
         using var scope = NewDisposeScope();
         using var module = new TimeDelayModule(
-            new Wav2PosConfig(Width: 8, DelayFeatureLength: 9, PairPooling: PairPooling.Mean, Norm: MlpNorm.BatchButPairs));
+            new Wav2PosConfig(Width: 8, DelayFeatureLength: 9, PairPooling: PairPooling.Mean, Norm: MlpNorm.Layer));
         (int, int)[] pairs = RowPairs.OfAllRows(microphones: 3);
         var heard = new RowMask(tensor(new[,] { { 0, 1, 1, 1 }, { 1, 1, 0, 1 }, { 1, 1, 1, 1 }, { 0, 0, 1, 1 } }), 4, 4);
         (Tensor coordinates, Tensor delays) = (randn(4, 4, 8), randn(4, pairs.Length, 9));

@@ -6,6 +6,7 @@ using Wav2Pos.Models;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Neural.Site;
+using Wav2Pos.Neural.Site.Training;
 using Wav2Pos.Simulation;
 
 namespace Wav2Pos.Neural.Tests.Site;
@@ -37,7 +38,20 @@ public sealed class LuviraPaperModelTests : TorchTest
     [InlineData(Setup.Plain, null)]
     [InlineData(Setup.SourceAudio, 7)]
     public void It_locates_single_frames(Setup setup, int? microphones) =>
-        Assert.InRange(MedianError(Wav2PosModel.Load(Name), setup, microphones), 0, 0.5);
+        Assert.InRange(MedianError(Wav2PosModel.Load(Name), setup, microphones), 0, 0.3);
+
+    [Fact]
+    public void The_order_of_the_microphones_changes_nothing_although_it_takes_each_pair_once()
+    {
+        using var model = SiteModel.From(File);
+        Example frame = Examples.Align(Examples.Of(Simulate(Settings with { Seconds = 0.4 })), model.Notes.ToArray())[0];
+        frame = model.FinderOn(model.SoftenedDelays!).Attach(frame);
+        var shuffled = new Mask(frame.Clip.ShuffledRows(new Random(1)), [], []);
+
+        Prediction[] found = model.Predict([(frame, Mask.None(11)), (frame, shuffled)]);
+
+        Assert.InRange(found[0].Source.DistanceTo(found[1].Source), 0, 1e-4);
+    }
 
     [Fact]
     public void Its_NGCC_PHAT_serves_other_methods()

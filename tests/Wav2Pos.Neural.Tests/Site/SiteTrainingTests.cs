@@ -22,6 +22,11 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
 
     private static SiteTraining Brief => new(SmallSite.Data(3)) { Delays = "gcc-phat", Steps = 4, BatchSize = 4 };
 
+    private static TrainingData SixFaces => SmallSite.Data(3) with
+    {
+        Simulation = SmallSite.Settings with { Microphones = null, Layout = MicrophoneLayout.SixFaces },
+    };
+
     public void Dispose() => folder.Dispose();
 
     [Fact]
@@ -39,11 +44,32 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     [Fact]
     public void The_papers_layers_learn_a_site_on_a_CPU()
     {
-        var training = Brief with { Preset = SitePreset.PaperCpu, Data = SmallSite.Data(20), Steps = 80, BatchSize = 32 };
+        var training = Brief with { Preset = SitePreset.PaperCpu, Data = SmallSite.Data(20), Steps = 40, BatchSize = 32 };
 
         training.Run(folder["model"], SmallSite.OneThread, Token);
 
         Assert.InRange(MeanError(Wav2PosModel.Load(folder["model"])), 0, 0.4);
+    }
+
+    [Fact]
+    public void The_room_presets_tokens_hear_what_sets_a_microphone_apart_and_training_keeps_them()
+    {
+        // All microphones hear white noise, and the first also has a whistle of its own.
+        var random = new Random(1);
+        float[][] audio = [.. Enumerable.Range(0, 7).Select(_ => random.WhiteNoise(20_000))];
+        audio[1] = [.. audio[1].Select((noise, n) => noise + MathF.Sin(MathF.Tau * 5250 * n / 16000))];
+        var clip = new Clip(audio, SmallSite.Positions);
+        Example[] examples = [.. Enumerable.Range(2, 16).Select(frame => new Example(clip, 1000 * frame, new Point3(1, 1, 1)))];
+        SiteRecipe room = SiteRecipe.PaperRoom;
+        room = room with { Autoencoder = room.Autoencoder with { DelayFeatures = false }, BatchSize = 4 };
+        using SiteModel model = room.Create(DelayModel.GccPhat, examples, new SiteArray(SmallSite.Positions));
+        using torch.Tensor filters = model.Network.Autoencoder.AudioFilters.clone();
+
+        new SiteTask(model, room).Train(examples, [], steps: 2, new("site", folder["m"], SmallSite.OneThread, torch.CPU, Token));
+
+        long[] hertz = [.. torch.fft.rfft(filters, 16000).abs().argmax(1).data<long>()];
+        Assert.Equal(hertz.Length / 2, hertz.Count(frequency => Math.Abs(frequency - 5250) < 100));
+        AssertClose(filters, model.Network.Autoencoder.AudioFilters, tolerance: 0);
     }
 
     [Fact]
@@ -89,9 +115,8 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     public void Recorded_and_simulated_scenes_mix_on_the_array_of_the_recordings()
     {
         SmallSite.Scene(1).Save(folder["take"]);
-        TrainingData data = SmallSite.Data(
-            2) with
-        { Takes = DataSet.Open(folder["take"]), Simulation = SmallSite.Settings with { Microphones = null } };
+        SceneSettings withoutArray = SmallSite.Settings with { Microphones = null };
+        TrainingData data = SmallSite.Data(2) with { Takes = DataSet.Open(folder["take"]), Simulation = withoutArray };
 
         (Brief with { Data = data, Masking = Masking.Fixed }).Run(folder["model"], SmallSite.OneThread, Token);
 
@@ -105,21 +130,13 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     [Fact]
     public void The_ablation_switches_reach_the_file_and_microphones_may_differ_between_scenes()
     {
-        TrainingData data = SmallSite.Data(
-            3) with
-        { Simulation = SmallSite.Settings with { Microphones = null, Layout = MicrophoneLayout.SixFaces } };
+        var training = Brief with { Data = SixFaces, Delays = null, PairwiseEncoding = false, GlobalFeature = false };
 
-        new SiteTraining(
-            data)
-        { Steps = 2, BatchSize = 4, PairwiseEncoding = false, GlobalFeature = false, DelayFeatures = false }
-            .Run(folder["model"], SmallSite.OneThread, Token);
+        (training with { Steps = 2, DelayFeatures = false }).Run(folder["model"], SmallSite.OneThread, Token);
 
         using SiteModel model = SiteModel.From(ModelFile.Load(folder["model"], SiteNetwork.Kind));
-        Assert.True(model.Config is
-        {
-            Onset: null,
-            Autoencoder: { PairwiseEncoding: false, GlobalFeature: false, DelayFeatures: false }
-        });
+        Assert.True(model.Config.Autoencoder is { PairwiseEncoding: false, GlobalFeature: false, DelayFeatures: false });
+        Assert.Null(model.Config.Onset);
         Assert.Null(model.Notes.Microphones);
     }
 
@@ -167,8 +184,9 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     {
         ModelImporter.Import(Repository.Shared("reference/ngcc-authors.pth"), folder["ngcc"]);
         ModelImporter.Import(
-            Repository.Shared("reference/wav2pos-small.pth"), folder["site"],
-                new() { PositionMean = new(1, 2, 1), PositionDeviation = new(0.01, 0.01, 0.01) });
+            Repository.Shared("reference/wav2pos-small.pth"),
+            folder["site"],
+            new() { PositionMean = new(1, 2, 1), PositionDeviation = new(0.01, 0.01, 0.01) });
 
         // The weights of this wav2pos are random, so all that is known of its answer is its scale.
         Assert.InRange(MeanError(LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(folder["ngcc"])), scenes: 1), 0, 0.05);
@@ -186,6 +204,7 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
         Refuses(Brief with { Preset = SitePreset.Paper, Delays = null }, "train ngcc");
         Refuses(Brief with { From = "luvira" }, "its own architecture");
         Refuses(Brief with { From = "luvira", Delays = null }, "of another");
+        Refuses(Brief with { Preset = SitePreset.PaperRoom, Data = SixFaces }, "one array");
         Refuses(Brief with { Steps = 0 }, "at least 1 step");
         Refuses(Brief with { Data = SmallSite.Data(0) }, "nothing to train on");
         Refuses(Brief with { Data = SmallSite.Data(int.MaxValue) }, "GB");

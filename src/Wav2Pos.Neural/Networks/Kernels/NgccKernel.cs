@@ -7,13 +7,13 @@ using Wav2Pos.Kernels;
 namespace Wav2Pos.Neural.Networks.Kernels;
 
 /// <summary>The frozen layers of an <see cref="NgccPhat"/>, with their norms folded in. Threads may share them.</summary>
-/// <param name="Channels">Without padding.</param>
+/// <param name="Config">Their shape, without padding.</param>
 /// <param name="Backbone">After the band-pass filters.</param>
 /// <param name="Head">Along the lags.</param>
 /// <param name="LogitTaps">[tap, padded channel].</param>
 /// <param name="LogitBias">Added to every logit.</param>
 internal sealed record NgccLayers(
-    int Channels, TiledConvolution[] Backbone, TiledConvolution[] Head, AlignedFloats LogitTaps, float LogitBias);
+    NgccPhatConfig Config, TiledConvolution[] Backbone, TiledConvolution[] Head, AlignedFloats LogitTaps, float LogitBias);
 
 /// <summary>
 /// <see cref="NgccPhat"/> for inference on a CPU: a row or a pair at a time, with channels last in memory. One instance per
@@ -25,7 +25,7 @@ internal sealed unsafe class NgccKernel
     private const int Margin = 2 * TiledConvolution.Tile;
 
     private readonly NgccLayers layers;
-    private readonly int width;
+    private readonly int channels, width;
     private readonly TwinFft fft, bandFft;
     private readonly Spectrum[] products, bands, heard, filtered;
     private readonly float[] offsets;
@@ -43,12 +43,13 @@ internal sealed unsafe class NgccKernel
     public NgccKernel(NgccLayers layers, float[][] responses, float[] offsets)
     {
         int length = responses[0].Length;
+        channels = layers.Config.Channels;
         (bandFft, this.offsets) = (new TwinFft(length), [.. offsets, 0]);
-        (bands, heard) = (Spectrum.Many(layers.Channels + 1, length), Spectrum.Many(2, length));
+        (bands, heard) = (Spectrum.Many(channels + 1, length), Spectrum.Many(2, length));
         filtered = Spectrum.Many(2, length);
         bandFft.ForwardAll(responses, start: 0, [.. Enumerable.Repeat(1f / length, length)], bands);
 
-        (this.layers, Length, width) = (layers, length, MatrixProduct.PadColumns(layers.Channels));
+        (this.layers, Length, width) = (layers, length, MatrixProduct.PadColumns(channels));
         (fft, products) = (new TwinFft(2 * length), Spectrum.Many(2, 2 * length));
         int steps = (2 * length) + (2 * Margin);
         (signals, scratch) = (new AlignedFloats(3 * steps * width), TiledConvolution.Scratch(width));
@@ -77,11 +78,11 @@ internal sealed unsafe class NgccKernel
 
         if (row == spectra.Count)
         {
-            spectra.Add(Spectrum.Many(layers.Channels + (layers.Channels % 2), 2 * Length));
+            spectra.Add(Spectrum.Many(channels + (channels % 2), 2 * Length));
         }
 
         Span<float> first = fft.First, second = fft.Second;
-        for (int channel = 0; channel < layers.Channels; channel += 2)
+        for (int channel = 0; channel < channels; channel += 2)
         {
             for (int n = 0; n < Length; n++)
             {
@@ -100,7 +101,7 @@ internal sealed unsafe class NgccKernel
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)maxDelay, (uint)Length);
         ReadOnlySpan<float> first = fft.First, second = fft.Second;
-        for (int channel = 0; channel < layers.Channels; channel += 2)
+        for (int channel = 0; channel < channels; channel += 2)
         {
             Whiten(spectra[firstRow][channel], spectra[secondRow][channel], products[0]);
             Whiten(spectra[firstRow][channel + 1], spectra[secondRow][channel + 1], products[1]);
@@ -146,7 +147,7 @@ internal sealed unsafe class NgccKernel
         second.Clear();
         bandFft.Forward(heard[0], heard[1]);
         Steps(current, 0, Length).Clear();
-        for (int channel = 0; channel < layers.Channels; channel += 2)
+        for (int channel = 0; channel < channels; channel += 2)
         {
             // The filters are symmetric, so the conjugate changes nothing.
             for (int bin = 0; bin < heard[0].Count; bin += Lanes.Count)
@@ -187,7 +188,7 @@ internal sealed unsafe class NgccKernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Whiten(Spectrum x, Spectrum y, Spectrum product)
     {
-        Vector<float> floor = new((float)PhatCorrelation.Floor), scale = new(0.5f / Length);
+        Vector<float> floor = new((float)layers.Config.PhatFloor), scale = new(0.5f / Length);
         for (int bin = 0; bin < product.Count; bin += Lanes.Count)
         {
             Lanes cross = x[bin].TimesConjugate(y[bin]);

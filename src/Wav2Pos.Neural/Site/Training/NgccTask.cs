@@ -11,9 +11,6 @@ namespace Wav2Pos.Neural.Site.Training;
 /// <summary>Teaches NGCC-PHAT the delays between some microphones of a frame, as a classification of lags.</summary>
 internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examples, IReadOnlyList<Example> heldOut)
 {
-    /// <summary>Of each end of a frame. With GCC-PHAT on simulated speech, 0.03 and 0.3 both gave worse positions.</summary>
-    public const double TaperShare = 0.1;
-
     /// <summary>A moving source and a tape measure leave a true delay about this uncertain.</summary>
     private const double TargetWidthSamples = 1;
 
@@ -43,8 +40,12 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
         Jitter jitter = recipe.IsCompact ? new Jitter(ShiftSeconds: 0.02) : PaperProtocol.Published.Jitter;
         var source = new ExampleSource(examples, jitter);
         var check = new ExampleSource(heldOut.Count > 0 ? heldOut : examples, new Jitter());
-        Tensor Logits(Batch batch) =>
-            network.Forward(batch.Audio.to(stage.Device), batch.Pairs, maxDelay).flatten(0, 1).Plus(LogPrior().to(stage.Device));
+        Tensor Logits(Batch batch)
+        {
+            Tensor scores = network.Forward(batch.Audio.to(stage.Device), batch.Pairs, maxDelay).flatten(0, 1);
+            return scores.Plus(LogPrior().to(stage.Device));
+        }
+
         stage.Train(
             network,
             recipe.Schedule,

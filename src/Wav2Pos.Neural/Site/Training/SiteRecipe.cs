@@ -32,8 +32,17 @@ internal sealed record SiteRecipe(
     /// <summary>How many shapes of mask a batch holds.</summary>
     public int MaskShapes { get; init; } = 1;
 
-    /// <summary>The weights of these squared errors beside the source's distance, unless it is as in the paper.</summary>
-    public (double Microphones, double Audio) LossWeights { get; init; } = (0.02, 0.1);
+    /// <summary>Beside the source's distance, the weights of two squared errors and of <see cref="PlaceLoss"/>.</summary>
+    public (double Microphones, double Audio, double Places) LossWeights { get; init; } = (0.02, 0.1, 0);
+
+    /// <summary>
+    /// Whether the audio tokens come from fixed <see cref="CapsuleFilters"/>. The microphones' loss is then their distance,
+    /// since a squared error would keep every doubtful answer between the vacant places.
+    /// </summary>
+    public bool TellsMicrophonesApart { get; init; }
+
+    /// <summary>Whether it takes <see cref="Wav2PosNetwork.StartSelective"/>, and faint peaks of each pair once.</summary>
+    private bool IsSelective => Autoencoder.Norm == MlpNorm.BatchThenLayer;
 
     public static SiteRecipe Paper { get; } = new(
         PaperProtocol.Published.Autoencoder,
@@ -91,8 +100,8 @@ internal sealed record SiteRecipe(
     };
 
     /// <summary>
-    /// The paper's layers and masking on NGCC-PHAT, for a CPU. Such scores are faint, so it takes a wide φ to gather them. The
-    /// batch norms take away the large part of q that is the same for every frame, and need batches of mixed masks.
+    /// The paper's layers and masking on NGCC-PHAT, for a CPU. Such scores are faint, so it takes a wide φ to gather them and a
+    /// wide head to choose among the places that they suggest. The batch norms need batches of mixed masks.
     /// </summary>
     public static SiteRecipe PaperCpu { get; } = Compact with
     {
@@ -100,25 +109,49 @@ internal sealed record SiteRecipe(
         {
             AudioLength = 128,
             MlpRatio = 4,
-            PairHidden = 768,
+            CoordinateHidden = 128,
+            PairHidden = 1536,
             DelayWidth = 384,
-            HeadHidden = 384,
+            HeadHidden = 1024,
+            HeadBottleneck = 192,
             MicrophoneHidden = 64,
-            Norm = MlpNorm.BatchButPairs,
+            Norm = MlpNorm.BatchThenLayer,
         },
         BatchSize = 256,
-        Optimiser = Compact.Optimiser with { LearningRate = 6e-3, WeightDecay = 0.05, UsesMuon = true },
+        Optimiser = Compact.Optimiser with { LearningRate = 8e-3, WeightDecay = 0.02, UsesMuon = true },
         Masking = PaperProtocol.Published.Masking,
         MaskShapes = 16,
         Jitter = Compact.Jitter with { SnrDb = new Interval(-12, 30) },
-        LossWeights = (0.05, 0.3),
+        LossWeights = (0.05, 0.5, 0.5),
+    };
+
+    /// <summary>
+    /// The same for one room whose microphones each have a sound of their own. Its audio tokens serve the microphone head in
+    /// place of denoising, so it adds no noise, which would drown the differences.
+    /// </summary>
+    public static SiteRecipe PaperRoom { get; } = PaperCpu with
+    {
+        Autoencoder = PaperCpu.Autoencoder with
+        {
+            Width = 48,
+            Heads = 3,
+            AudioLength = 768,
+            PairHidden = 768,
+            DelayWidth = 256,
+            HeadHidden = 512,
+            HeadBottleneck = 128,
+        },
+        Jitter = Compact.Jitter with { ShiftSeconds = 0.04 },
+        LossWeights = (2, 0, 0.5),
+        TellsMicrophonesApart = true,
     };
 
     /// <summary>The recipe that made a network of this shape.</summary>
     public static SiteRecipe Of(Wav2PosConfig autoencoder) => autoencoder switch
     {
         { SourceOutputs: 3 } => Paper,
-        { Norm: MlpNorm.BatchButPairs } => PaperCpu,
+        { Norm: MlpNorm.BatchThenLayer } when autoencoder.Width == PaperRoom.Autoencoder.Width => PaperRoom,
+        { Norm: MlpNorm.BatchThenLayer } => PaperCpu,
         { TablePlaces: > 0 } => CompactWithTable,
         _ => Compact,
     };
@@ -140,15 +173,29 @@ internal sealed record SiteRecipe(
                 "A site model takes an array of up to 20 m across. Check --units, or use the general model.");
         }
 
+        if (TellsMicrophonesApart && array is null)
+        {
+            throw new InputException("The paper-room preset learns one array, and these scenes have several. Give its --mics.");
+        }
+
         Wav2PosConfig fitted = Autoencoder with
         {
             DelayFeatureLength = (2 * half) + 1,
             TablePlaces = Autoencoder.TableWidth > 0 ? 1 + array!.Positions.Length : 0,
         };
-        var network = new SiteNetwork(new SiteConfig(fitted, ngcc?.Config, onset?.Architecture, LagsPerBin), AsInThePaper);
-        if (fitted.Norm == MlpNorm.BatchButPairs)
+        var config = new SiteConfig(
+            fitted, ngcc?.Config, onset?.Architecture, LagsPerBin, FaintPeaks: IsSelective, PairsOnce: IsSelective);
+        var network = new SiteNetwork(config, AsInThePaper);
+        if (IsSelective)
         {
-            network.Autoencoder.MuteAudioMessage();
+            network.Autoencoder.StartSelective();
+        }
+
+        if (TellsMicrophonesApart)
+        {
+            using var filters = CapsuleFilters.For(examples, array!, fitted.Width, fitted.AudioLength);
+            network.Autoencoder.AudioFilters.requires_grad = false;
+            network.Autoencoder.AudioFilters.copy_(filters);
         }
 
         network.Ngcc?.load_state_dict(ngcc!.state_dict());

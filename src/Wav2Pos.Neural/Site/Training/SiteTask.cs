@@ -1,19 +1,12 @@
 using TorchSharp;
-using Wav2Pos.Geometry;
-using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
-using Wav2Pos.Search;
 using static TorchSharp.torch;
-using static Wav2Pos.Neural.Runtime.KeptScalars;
 
 namespace Wav2Pos.Neural.Site.Training;
 
 /// <summary>Teaches a site model. Its examples must have been through <see cref="SiteModel.Prepare"/>.</summary>
 internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
 {
-    /// <summary>Under this the distance turns into a square, which lets the steps shrink near the answer.</summary>
-    private const double SoftMetres = 0.03;
-
     /// <summary>Trains the network in place and leaves it on the CPU.</summary>
     /// <param name="examples">To learn from.</param>
     /// <param name="heldOut">For the log and the model's hit rate. May be empty.</param>
@@ -25,6 +18,9 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         IReadOnlyList<Example> examples, IReadOnlyList<Example> heldOut, int steps, Stage stage, string data = "")
     {
         var source = new ExampleSource(examples, recipe.Jitter);
+
+        // Steps of the usual size would let the bass into filters that listen 40 dB under it.
+        model.Network.Autoencoder.AudioFilters.requires_grad = !recipe.TellsMicrophonesApart;
         stage.Train(
             model.Network,
             recipe.ScheduleFor(steps),
@@ -36,7 +32,7 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         bool masks = recipe.Masking != Masking.Fixed;
         SiteNotes notes = model.Notes with
         {
-            HitRate = Measure(heldOut).TryGetValue("hit_rate", out double rate) ? Math.Round(rate, 3) : null,
+            HitRate = HeldOutScore.HitRateIn(Measure(heldOut)),
             KnowsMasks = masks,
             HidesVacantPlaces = recipe.Masking != Masking.Wide,
             KnowsSourceAudio = masks && examples.Any(example => example.Clip.HasSourceAudio),
@@ -54,38 +50,19 @@ internal sealed class SiteTask(SiteModel model, SiteRecipe recipe)
         return SiteBatch.Of([.. examples.Zip(masks)], model);
     }
 
-    public Tensor Loss(SiteBatch batch)
-    {
-        Wav2PosOutput output = model.Network.Forward(batch.Input);
-        var squares = Wav2PosLoss.Of(output, batch.Input with { Audio = batch.CleanAudio }, model.Config.Autoencoder);
-        Point3 scale = model.Normalisation.Deviation;
-        Tensor errors = (output.Source.narrow(1, 0, 3) - batch.Input.Positions.select(1, 0))
-            * tensor([(float)scale.X, (float)scale.Y, (float)scale.Z], device: output.Source.device); // [B, 3], in metres
-        Tensor squared = errors.Squared().sum(1);
-        Tensor distance = squared.Plus(SoftMetres * SoftMetres).sqrt().mean();
-        Tensor loss = recipe.AsInThePaper
-            ? squares.Total()
-            : distance.Plus(squares.Total(source: 0, recipe.LossWeights.Microphones, recipe.LossWeights.Audio));
-        Tensor hits = squared.lt(Kept(Odds.HitMetres * Odds.HitMetres)).to_type(ScalarType.Float32);
-        return output.Source.size(1) == 3
-            ? loss
-            : loss.Plus(nn.functional.binary_cross_entropy_with_logits(output.Source.select(1, 3), hits).Times(0.05));
-    }
+    public Tensor Loss(SiteBatch batch) => new SiteLoss(model, batch).Total(recipe);
 
-    /// <summary>
-    /// In setup 1a with every microphone: the mean error cut at 3 m, the share within 30 cm, and the mean confidence.
-    /// </summary>
+    /// <summary>In setup 1a with every microphone: the <see cref="HeldOutScore"/>, and the mean confidence.</summary>
     public Dictionary<string, double> Measure(IReadOnlyList<Example> examples)
     {
         Prediction[] predictions =
             model.Predict([.. examples.Select(example => (example, Mask.None(example.Clip.Microphones.Length)))]);
-        double[] errors =
-            [.. examples.Zip(predictions, (example, predicted) => Math.Min(3, example.Source.DistanceTo(predicted.Source)))];
-        return errors.Length == 0 ? [] : new()
+        Dictionary<string, double> metrics = HeldOutScore.Of(examples, predictions.Select(predicted => predicted.Source));
+        if (predictions.Length > 0)
         {
-            ["mae_cm"] = 100 * errors.Average(),
-            ["hit_rate"] = errors.Average(error => error < Odds.HitMetres ? 1 : 0),
-            ["confidence"] = predictions.Average(predicted => predicted.Confidence),
-        };
+            metrics["confidence"] = predictions.Average(predicted => predicted.Confidence);
+        }
+
+        return metrics;
     }
 }

@@ -18,8 +18,11 @@ public enum SitePreset
     /// <summary>The paper's network, data augmentation, loss and schedule. It needs a GPU.</summary>
     Paper,
 
-    /// <summary>The paper's layers and masking on an NGCC-PHAT, at a size that a CPU trains in an hour or less.</summary>
+    /// <summary>The paper's layers and masking on an NGCC-PHAT, at a size that a CPU trains.</summary>
     PaperCpu,
+
+    /// <summary>The same for one room, with audio tokens that tell its microphones apart in place of denoising.</summary>
+    PaperRoom,
 }
 
 /// <summary>Fits the paper's network to one array or room. Settings that are null take the preset's value.</summary>
@@ -83,10 +86,12 @@ public sealed record SiteTraining(TrainingData Data)
 
         (Example[] examples, Example[] heldOut) = Data.Load(stage);
         SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray();
-        SiteArray? array = Examples.CommonArray([.. examples, .. heldOut]);
-        array = array is not null && known?.Match(array.Positions) is not null ? known : array;
+        SiteArray? common = Examples.CommonArray([.. examples, .. heldOut]);
+        bool isKnown = common is not null && known?.Match(common.Positions) is not null;
+        SiteArray? array = isKnown ? known : common;
         (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
-        SiteRecipe recipe = ChooseRecipe(earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder, delays, array);
+        Wav2PosConfig? earlierShape = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder;
+        SiteRecipe recipe = ChooseRecipe(earlierShape, delays, array);
         using SiteModel model = earlier is null ? recipe.Create(delays, examples, array) : Adapt(earlier, examples, array, known);
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
@@ -136,7 +141,7 @@ public sealed record SiteTraining(TrainingData Data)
             { Data: { Takes: null, Simulation: { Microphones: null, Room: null } } } =>
                 "A site model learns one site. Give its --mics, recordings of it with --data, or a --room with a --layout.",
             { DelayFeatures: false, Delays: not null } => "--delays has no use without delay features. Leave out one of them.",
-            { Preset: SitePreset.Paper or SitePreset.PaperCpu, Delays: null, DelayFeatures: true } =>
+            { Preset: not (null or SitePreset.Compact), Delays: null, DelayFeatures: true } =>
                 "The paper's preset takes a trained NGCC-PHAT. Give --delays a file from 'train ngcc' or 'import', or gcc-phat.",
             _ => null,
         };
@@ -156,6 +161,7 @@ public sealed record SiteTraining(TrainingData Data)
             _ when earlier is not null => SiteRecipe.Of(earlier),
             SitePreset.Paper => SiteRecipe.Paper,
             SitePreset.PaperCpu => SiteRecipe.PaperCpu,
+            SitePreset.PaperRoom => SiteRecipe.PaperRoom,
             _ when PairTable && DelayFeatures && array?.Positions.Length <= MostInTable => SiteRecipe.CompactWithTable,
             _ => SiteRecipe.Compact,
         };
