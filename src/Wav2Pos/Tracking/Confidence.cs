@@ -25,16 +25,16 @@ internal static class Confidence
     private const double WorstFit = 0.4, SoundFit = 0.7;
 
     private static readonly PathWeights Offline = new(
-        new(Bias: -0.17, MeanOdds: 1.44, Sightings: 1.12, Surprise: -1.4),
-        new(Bias: 1.89, Path: -0.3, Proposals: -0.92, Geometry: -0.01));
+        new(Bias: -0.58, MeanOdds: 1.41, Sightings: 1.45, Surprise: -1.83),
+        new(Bias: 2, Path: -0.29, Proposals: -1.07, Geometry: 0.08));
 
     private static readonly PathWeights OfflineIfCompact = new(
         new(Bias: 2.2, MeanOdds: 1.77, Sightings: 0.62, Surprise: -4.99),
         new(Bias: 4.51, Path: -0.26, Proposals: -0.46, Geometry: -1.14));
 
     private static readonly PathWeights Live = new(
-        new(Bias: 0.86, MeanOdds: 1.24, Sightings: 0.48, Surprise: -0.24),
-        new(Bias: 1.8, Path: -0.46, Proposals: -0.5, Geometry: -0.12));
+        new(Bias: 0.77, MeanOdds: 1.24, Sightings: 0.69, Surprise: -0.56),
+        new(Bias: 1.84, Path: -0.46, Proposals: -0.6, Geometry: -0.07));
 
     private static readonly PathWeights LiveIfCompact = new(
         new(Bias: 4.02, MeanOdds: 1.08, Sightings: 0.05, Surprise: -4.27),
