@@ -16,7 +16,7 @@ internal static class TrainGeneralCommand
         var sounds = new Option<string>("--sounds")
         {
             HelpName = "DIR",
-            Description = "A folder of WAV or FLAC files.",
+            Description = "A folder of audio files.",
             Required = true,
         };
         Option<int> rooms = Count("--rooms", "How many rooms each network learns from.", usual => usual.Rooms);

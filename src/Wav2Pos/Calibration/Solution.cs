@@ -52,7 +52,11 @@ internal sealed record Solution(Fit Best, IReadOnlyList<Rival> Rivals, Space? Sp
         Uncertainty Of(int channel) => new(
             Largest(channel, Formal(channel), one => one.PositionMetres),
             Largest(channel, errors.Clocks[channel].OffsetSamples / model.SamplesPerMetre, one => one.ClockMetres));
-        return [.. model.Channels.Select((own, channel) => own.IsUsed ? Of(channel) : default)];
+        Uncertainty[] all = [.. model.Channels.Select((own, channel) => own.IsUsed ? Of(channel) : default)];
+
+        // Without given positions the microphones place each other, so none is surer than the typical one.
+        double leastMetres = hasFrame ? 0 : Tally.Median(model.Used.Select(channel => all[channel].PositionMetres));
+        return Array.ConvertAll(all, own => own with { PositionMetres = Math.Max(own.PositionMetres, leastMetres) });
     }
 
     private Fitter FitterOf(CancellationToken cancellation) =>

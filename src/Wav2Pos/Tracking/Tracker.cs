@@ -24,6 +24,10 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     /// </summary>
     private const int HiddenFrames = 16, HiddenGapFrames = 48;
 
+    /// <summary>A path this near to another, with under this share of its support, is the same source.</summary>
+    private const double DoubleMetres = 0.6, DoubleShare = 0.4;
+
+    private readonly Smoothed?[] paths = new Smoothed?[sources];
     private readonly PathBeam beam = new(rig, sources);
     private readonly Smoother smoother = new();
 
@@ -84,15 +88,32 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
 
         for (int source = 0; source < sources; source++)
         {
-            if (beam.Best[source] is { } latest
-                && smoother.At(frame, latest) is var smoothed
-                && (sources == 1 || IsPresent(smoothed)))
+            paths[source] = beam.Best[source] is { } latest ? smoother.At(frame, latest) : null;
+        }
+
+        for (int source = 0; source < sources; source++)
+        {
+            if (paths[source] is { } path && (sources == 1 || (IsPresent(path) && !IsDouble(path))))
             {
-                Point3 position = rig.Bounds.Clamp(smoothed.Position);
-                double confidence = Confidence.OfPath(smoothed, rig, IsLive);
-                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, position, confidence));
+                double confidence = Confidence.OfPath(path, rig, IsLive);
+                rows.Add(new TrackPoint(Frame.SecondsAt(frame), source + 1, rig.Bounds.Clamp(path.Position), confidence));
             }
         }
+    }
+
+    /// <summary>An early echo gives a talker a second peak close by, which now and then wins a frame and so feeds a path.</summary>
+    private bool IsDouble(in Smoothed path)
+    {
+        foreach (Smoothed? other in paths)
+        {
+            if (other?.Position.DistanceTo(path.Position) < DoubleMetres
+                && path.Support.Probability < DoubleShare * other.Value.Support.Probability)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>Live, it is not yet known whether a pause will end, so rows go on for half the time.</summary>

@@ -12,7 +12,7 @@ namespace Wav2Pos.Neural.General.Training;
 /// <summary>
 /// Trains a general model over random simulated rooms: first the onset network, then wav2pos on the proposals that it leads to.
 /// </summary>
-/// <param name="SoundsFolder">WAV or FLAC files to emit. Subfolders, such as speech and music, each get a fair share.</param>
+/// <param name="SoundsFolder">Audio files to emit. Subfolders, such as speech and music, each get a fair share.</param>
 public sealed record GeneralTraining(string SoundsFolder)
 {
     private const int ClipsPerStep = 8, ProposalsPerStep = 192, MostRooms = 20_000;
