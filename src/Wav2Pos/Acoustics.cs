@@ -11,4 +11,8 @@ public static class Acoustics
 
     /// <summary>The speed of sound in dry air, in m/s.</summary>
     public static double SpeedOfSoundAt(double celsius) => 331.3 * Math.Sqrt(1 + (celsius / 273.15));
+
+    /// <summary>sin(kd) / kd: the coherence of sound from all directions at two places so many wavelengths apart.</summary>
+    internal static double DiffuseCoherence(double wavelengths) =>
+        wavelengths == 0 ? 1 : Math.Sin(Math.Tau * wavelengths) / (Math.Tau * wavelengths);
 }

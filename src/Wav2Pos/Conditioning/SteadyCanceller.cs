@@ -92,13 +92,12 @@ internal sealed class SteadyCanceller(Rig rig, Surveyor surveyor)
     private void AddQuietBands(long start)
     {
         Segment early = surveyor[start / rig.WindowLength], late = surveyor[(start + half) / rig.WindowLength];
-        Transform(start);
-        for (int band = 0; band < Segment.Bands; band++)
+        bool IsQuiet(int band) => early.Background.IsAloneIn(early, band) && late.Background.IsAloneIn(late, band);
+        int[] bands = [.. Enumerable.Range(0, Segment.Bands).Where(IsQuiet)];
+        if (bands.Length > 0)
         {
-            if (early.Background.IsAloneIn(early, band) && late.Background.IsAloneIn(late, band))
-            {
-                signature.Add(window.Spectra, band);
-            }
+            Transform(start);
+            Array.ForEach(bands, band => signature.Add(window.Spectra, band));
         }
     }
 

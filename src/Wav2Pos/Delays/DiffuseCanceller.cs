@@ -44,11 +44,6 @@ internal sealed class DiffuseCanceller(DelayLayout layout, int length)
         }
     }
 
-    /// <summary>sin(kd) / kd.</summary>
     private static float[] CoherenceOf(double spacingSamples, int length) =>
-    [
-        .. from bin in Enumerable.Range(0, length / 2)
-           let radians = Math.Tau * bin * spacingSamples / length
-           select bin == 0 ? 1 : (float)(Math.Sin(radians) / radians),
-    ];
+        [.. Enumerable.Range(0, length / 2).Select(bin => (float)Acoustics.DiffuseCoherence(bin * spacingSamples / length))];
 }

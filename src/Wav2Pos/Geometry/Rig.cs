@@ -94,13 +94,12 @@ internal sealed class Rig
     /// </summary>
     public double DiffuseAgreement(double hertz)
     {
-        double sum = 0, radiansPerMetre = Math.Tau * hertz * SamplesPerMetre / Acoustics.SampleRate;
+        double sum = 0, wavesPerMetre = hertz * SamplesPerMetre / Acoustics.SampleRate;
         for (int first = 0; first < Positions.Length; first++)
         {
             for (int second = 0; second < first; second++)
             {
-                double radians = radiansPerMetre * Positions[first].DistanceTo(Positions[second]);
-                sum += Math.Pow(Math.Sin(radians) / radians, 2);
+                sum += Math.Pow(Acoustics.DiffuseCoherence(wavesPerMetre * Positions[first].DistanceTo(Positions[second])), 2);
             }
         }
 

@@ -25,7 +25,7 @@ internal sealed class Tracker(Rig rig, int sources, int lagFrames) : ITrackBuild
     private const int HiddenFrames = 16, HiddenGapFrames = 48;
 
     /// <summary>A path this near to another, with under this share of its support, is the same source.</summary>
-    private const double DoubleMetres = 0.6, DoubleShare = 0.4;
+    private const double DoubleMetres = 2 * Odds.HitMetres, DoubleShare = 0.4;
 
     private readonly Smoothed?[] paths = new Smoothed?[sources];
     private readonly PathBeam beam = new(rig, sources);

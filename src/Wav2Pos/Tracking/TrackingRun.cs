@@ -13,6 +13,7 @@ internal sealed class TrackingRun : IDisposable
     private readonly Rig rig;
     private readonly Func<ITrackBuilder> newBuilder;
     private readonly bool mayHoldRows;
+    private readonly double mostConfidence;
     private readonly FramePipeline pipeline;
     private readonly RigWarnings rigWarnings;
     private readonly TrackWarnings trackWarnings;
@@ -44,6 +45,7 @@ internal sealed class TrackingRun : IDisposable
         trackWarnings = new TrackWarnings(rig, options.Warn);
         pipeline = new FramePipeline(rig, method, options, Consume, isLive);
         mayHoldRows = !pipeline.IsPrompt;
+        mostConfidence = Confidence.MostFor(rig.Microphones);
     }
 
     /// <summary>Takes [channel][sample] at 16 kHz, and returns the rows that it settles, valid until the next call.</summary>
@@ -95,7 +97,7 @@ internal sealed class TrackingRun : IDisposable
             TrackPoint row = pending[index];
             bool isAtEdge = rig.IsAtEdge(row.Position);
             trackWarnings.See(row, isAtEdge);
-            double confidence = Math.Min(row.Confidence, isAtEdge ? Confidence.MostAtEdge : Confidence.MostFor(rig.Microphones));
+            double confidence = Math.Min(Math.Min(row.Confidence, mostConfidence), isAtEdge ? Confidence.MostAtEdge : 1);
             settled.Add(row with { Position = row.Position + rig.Origin, Confidence = confidence });
         }
 
