@@ -25,7 +25,7 @@ internal sealed class ModelStore
     private readonly TrainingOptions options;
     private readonly CancellationToken cancellation;
     private readonly Lazy<TrainingSet> data;
-    private readonly Dictionary<bool, Example[]> withPeaks = [];
+    private readonly Dictionary<(bool UsesNgcc, int? LagsPerBin), Example[]> withPeaks = [];
 
     public ModelStore(DataSplit split, Scale scale, string folder, TrainingOptions options, CancellationToken cancellation)
     {
@@ -76,13 +76,14 @@ internal sealed class ModelStore
             DelayModel delays = useNgcc ? Ngcc() : DelayModel.GccPhat;
             (Example[] training, Example[] heldOut, SiteArray? array) = data.Value;
             Example[] all = [.. training, .. heldOut];
-            if (recipe.Autoencoder.DelayFeatures && !withPeaks.ContainsKey(useNgcc))
+            (bool, int?) features = (useNgcc, recipe.LagsPerBin);
+            if (recipe.Autoencoder.DelayFeatures && !withPeaks.ContainsKey(features))
             {
                 using SiteModel untrained = recipe.Create(delays, training, array);
-                withPeaks[useNgcc] = untrained.Prepare(all, Parallel, options.ProgressOf("Delay features"));
+                withPeaks[features] = untrained.Prepare(all, Parallel, options.ProgressOf("Delay features"));
             }
 
-            all = withPeaks.GetValueOrDefault(useNgcc, all);
+            all = withPeaks.GetValueOrDefault(features, all);
             Train(name, recipe.BatchSize, (steps, stage) =>
             {
                 using SiteModel model = new SiteTask(recipe.Create(delays, training, array), recipe)

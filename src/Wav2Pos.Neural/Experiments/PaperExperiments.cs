@@ -64,6 +64,8 @@ internal static class PaperExperiments
             Counts(Measure.MicrophoneErrorCentimetres, 7, 8, 9),
             new(Wav2PosMasked, [182.8, 93.1, 36.8], Setup2a),
             new(Wav2PosMasked, [181.7, 90.4, 34.8], Setup2b),
+            new(Wav2PosRoom, Setup: Setup2a),
+            new(Wav2PosRoom, Setup: Setup2b),
             new(DefaultTracked, Setup: Setup2a))),
         new("ablation", "Ablation", "MAE in cm on speech3, in setup 1a.", Table(
             [.. Counts(Error, 7), new("M = 11", Speech3, Error)],

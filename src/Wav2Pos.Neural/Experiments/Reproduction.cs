@@ -13,13 +13,15 @@ namespace Wav2Pos.Neural.Experiments;
 public sealed record Reproduction(string Folder)
 {
     /// <summary>
-    /// Split by split, so that one process makes each one's examples once. The default's jobs need none, and come last.
+    /// Split by split, so that one process makes each one's examples once. The default's jobs need none, and follow those.
+    /// Users' scripts name jobs by number, so one that version 0.1 lacked goes at the end.
     /// </summary>
     private static readonly IGrouping<string, Entry>[] Work =
     [
         .. from split in PaperExperiments.All.SelectMany(experiment => experiment.Entries).GroupBy(entry => entry.Condition.Split)
            from job in split.GroupBy(entry => entry.Job)
-           orderby job.First().Method.Key.StartsWith(ComparedMethod.Default.Key, StringComparison.Ordinal)
+           let method = job.First().Method
+           orderby method == ComparedMethod.Wav2PosRoom, method.Key.StartsWith(ComparedMethod.Default.Key, StringComparison.Ordinal)
            select job,
     ];
 

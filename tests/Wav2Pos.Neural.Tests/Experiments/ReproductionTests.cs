@@ -19,7 +19,7 @@ public sealed class ReproductionTests : TorchTest
         string[] jobs =
         [
             "split-3/wav2pos-masked", "split-3/multilat-ngcc", "split-3/di-nn-5", "split-3/ablation-baseline", "split-3/guess",
-            "six-faces/wav2pos",
+            "six-faces/wav2pos", "split-3/wav2pos-room",
         ];
         Assert.Equal(jobs, Run(reproduction, jobs));
         Assert.Empty(Run(reproduction, jobs));
@@ -64,6 +64,13 @@ public sealed class ReproductionTests : TorchTest
         Directory.Delete(folder["luvira/speech0004"], recursive: true);
         Refusal.Says(() => Run(reproduction, []), "speech0004");
     }
+
+    [Theory]
+    [InlineData(12, "split-3/wav2pos-masked")]
+    [InlineData(13, "split-3/ablation-baseline")]
+    [InlineData(45, "split-4/default-tracked")]
+    public void Jobs_keep_the_numbers_of_the_first_release(int number, string job) =>
+        Assert.Equal(job, Reproduction.Jobs[number - 1]);
 
     [Fact]
     public void A_folder_with_other_files_is_left_alone()
