@@ -42,12 +42,13 @@ public sealed record BaselineTraining(Baseline Baseline, TrainingData Data)
         options ??= new TrainingOptions();
         var stage = new Stage("baseline", modelPath, options, options.Start(), cancellation);
 
-        (Example[] examples, Example[] heldOut) = Data.Load(stage);
+        TrainingData data = recipe.AsPublished ? Data.AsPublished(stage) : Data;
+        (Example[] examples, Example[] heldOut) = data.Load(stage);
         SiteArray? array = Examples.CommonArray([.. examples, .. heldOut]);
         int steps = Steps
             ?? (recipe.AsPublished ? PaperProtocol.Published.StepsFor(examples.Length, recipe.BatchSize) : CompactSteps);
         using BaselineModel model =
-            recipe.Train(Examples.Align(examples, array), Examples.Align(heldOut, array), array, steps, stage, Data.Describe());
+            recipe.Train(Examples.Align(examples, array), Examples.Align(heldOut, array), array, steps, stage, data.Describe());
         (model.ToFile() with { Command = options.Command }).Save(modelPath);
         File.Delete(stage.CheckpointPath);
     }

@@ -22,5 +22,12 @@ internal sealed class BatchNorm(long features) : TorchSharp.Modules.BatchNorm(
         return nn.functional.batch_norm(input, running_mean!, running_var!, weight, bias, training, Momentum, Epsilon);
     }
 
+    /// <summary>What it does to each feature in evaluation mode.</summary>
+    public (Tensor Scale, Tensor Shift) Frozen()
+    {
+        Tensor scale = weight! * running_var!.Plus(Epsilon).rsqrt();
+        return (scale, bias!.Minus(running_mean! * scale));
+    }
+
     protected override void ValidateInputDimensions(Tensor input) => ArgumentOutOfRangeException.ThrowIfLessThan(input.dim(), 2);
 }

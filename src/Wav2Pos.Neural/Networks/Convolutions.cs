@@ -23,6 +23,14 @@ internal static class Convolutions
         return InWholeVectors(padded, filters, bias, (x, w, b) => nn.functional.conv1d(x, w, b, padding: circular ? 0 : margin));
     }
 
+    /// <summary>The same around a circle, with the last tap on the present step and the others so many steps apart.</summary>
+    public static Tensor Back(Tensor input, Tensor filters, Tensor? bias, int spacing)
+    {
+        long reach = (filters.size(2) - 1) * spacing;
+        Tensor padded = cat([input.narrow(2, input.size(2) - reach, reach), input], 2);
+        return InWholeVectors(padded, filters, bias, (x, w, b) => nn.functional.conv1d(x, w, b, dilation: spacing));
+    }
+
     /// <summary>[K, inputs, H, W] → [K, outputs, H', W'], with the layer's padding and dilation.</summary>
     public static Tensor Convolve(this Conv2d layer, Tensor input) => InWholeVectors(
         input, layer.weight, layer.bias, (x, w, b) => nn.functional.conv2d(x, w, b, layer.stride, layer.padding, layer.dilation));

@@ -12,12 +12,13 @@ internal sealed class NgccLayer : Network
     private readonly Conv1d convolution;
     private readonly BatchNorm norm;
     private readonly bool circular;
+    private readonly int tapSpacing;
 
-    public NgccLayer(int channels, int kernel, bool circular)
+    public NgccLayer(int channels, int kernel, bool circular, int tapSpacing = 1)
         : base(nameof(NgccLayer))
     {
         convolution = nn.Conv1d(channels, channels, kernel);
-        this.circular = circular;
+        (this.circular, this.tapSpacing) = (circular, tapSpacing);
         norm = new BatchNorm(channels);
         RegisterComponents();
     }
@@ -26,25 +27,29 @@ internal sealed class NgccLayer : Network
     public Tensor Forward(Tensor x)
     {
         using var scope = NewDisposeScope();
-        return norm.forward(Convolutions.Along(x, convolution.weight, convolution.bias, circular)).MoveToOuterDisposeScope();
+        Tensor mixed = tapSpacing > 1
+            ? Convolutions.Back(x, convolution.weight, convolution.bias, tapSpacing)
+            : Convolutions.Along(x, convolution.weight, convolution.bias, circular);
+        return norm.forward(mixed).MoveToOuterDisposeScope();
     }
 
     /// <summary>A fifth of the random weights stays, so that the channels can come to differ.</summary>
-    public static void SetMiddleTap(Conv1d convolution, Tensor tap) =>
-        convolution.weight.mul_(Kept(0.2)).select(2, convolution.weight.size(2) / 2).AddInPlace(tap);
+    public static void SetTap(Conv1d convolution, long place, Tensor tap) =>
+        convolution.weight.mul_(Kept(0.2)).select(2, place).AddInPlace(tap);
 
-    /// <summary>Makes it mix its channels by this matrix, [C, C], and lift the result by so many deviations.</summary>
-    public void StartAs(Tensor mixture, double lift)
+    /// <summary>Makes it pass each channel on, lifted by so many deviations.</summary>
+    public void StartAsIdentity(double lift)
     {
-        SetMiddleTap(convolution, mixture);
+        long taps = convolution.weight.size(2);
+        SetTap(convolution, tapSpacing > 1 ? taps - 1 : taps / 2, eye(convolution.weight.size(0)));
         norm.bias!.fill_(Kept(lift));
     }
 
     /// <summary>A frozen norm is a scale and a shift, which the convolution can take over.</summary>
     public TiledConvolution Freeze()
     {
-        Tensor scale = norm.weight! * norm.running_var!.Plus(BatchNorm.Epsilon).rsqrt();
-        Tensor bias = (convolution.bias!.Minus(norm.running_mean!) * scale).Plus(norm.bias!);
+        (Tensor scale, Tensor shift) = norm.Frozen();
+        Tensor bias = (convolution.bias! * scale).Plus(shift);
         return new TiledConvolution(convolution.weight * scale.view(-1, 1, 1), bias);
     }
 }

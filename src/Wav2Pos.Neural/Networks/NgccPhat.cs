@@ -20,9 +20,6 @@ internal sealed class NgccPhat : Network
     public const double LeakySlope = 0.2;
     private const int PairsAtOnce = 10, ExamplesAtOnceOnGpu = 64;
 
-    /// <summary>In deviations: a signal that is lifted so far seldom reaches the bend of a leaky ReLU.</summary>
-    private const double LinearLift = 5;
-
     private readonly SincFilters filters;
     private readonly BatchNorm filterNorm;
     private readonly ModuleList<NgccLayer> backbone, head;
@@ -38,8 +35,10 @@ internal sealed class NgccPhat : Network
         Config = config.FindFault() is { } fault ? throw new InputException($"Cannot build the network: {fault}.") : config;
         filters = new SincFilters(config.Channels, config.SincTaps);
         filterNorm = new BatchNorm(config.Channels);
-        backbone = Layers(config.Channels, circular: true);
-        head = Layers(config.Channels, circular: false);
+        backbone = nn.ModuleList([.. NgccPhatConfig.Kernels.Select((kernel, depth) =>
+            new NgccLayer(config.Channels, kernel, circular: true, config.TapSpacing(depth)))]);
+        head = nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel =>
+            new NgccLayer(config.Channels, kernel, circular: false))]);
         logits = nn.Conv1d(config.Channels, 1, kernel_size: 5);
         frozen = new(Freeze);
         RegisterComponents();
@@ -60,14 +59,12 @@ internal sealed class NgccPhat : Network
     /// <returns>Logits, [B, P, 2τ + 1], at lags from -τ to τ.</returns>
     public Tensor Forward(Tensor audio, IReadOnlyList<(int First, int Second)> pairs, int maxDelay)
     {
+        ArgumentOutOfRangeException.ThrowIfLessThan(audio.size(2), Config.ShortestFrame());
         using var scope = NewDisposeScope();
         List<int> rows = [.. pairs.SelectMany(pair => new[] { pair.First, pair.Second }).Distinct()];
         (int, int)[] renumbered = [.. pairs.Select(pair => (rows.IndexOf(pair.First), rows.IndexOf(pair.Second)))];
         Tensor used = audio.index_select(1, tensor(rows.ToArray(), device: audio.device));
-        if (Config.TaperShare > 0)
-        {
-            used *= tensor(Taper.Tukey((int)audio.size(2), Config.TaperShare), device: audio.device);
-        }
+        used = Config.IsCompact ? Faded(used, CompactNgcc.AudioFadeShare) : used;
 
         // In training the batch norms need the whole batch. Otherwise pieces bound the memory, and fit a CPU's cache.
         Tensor[] pieces = training ? [used] : used.split(audio.device_type == DeviceType.CPU ? 1 : ExamplesAtOnceOnGpu);
@@ -78,29 +75,24 @@ internal sealed class NgccPhat : Network
     }
 
     /// <summary>
-    /// Sets the weights so that the network is nearly GCC-PHAT. From random weights each channel is a rectified band, whose
-    /// whitening brings up more distortion than signal, and a short training never gets back to where this one starts.
+    /// Sets the weights so that the network adds up the correlations of its bands, which already beats GCC-PHAT.
     /// </summary>
-    public void StartAsGccPhat()
+    public void StartAsSumOfBands()
     {
         using var scope = NewDisposeScope();
         using var withoutGradients = no_grad();
-        Tensor identity = eye(Config.Channels), mean = ones_like(identity) / Kept(Config.Channels);
-        filterNorm.bias!.fill_(Kept(LinearLift));
-
-        // The first layer adds the bands up again, and the others pass each channel on.
-        foreach ((int depth, NgccLayer layer) in backbone.Index())
+        foreach (NgccLayer layer in backbone)
         {
-            Tensor mixture = depth == 0 ? mean.Times(4).Plus(identity) : identity;
-            layer.StartAs(mixture, lift: depth < backbone.Count - 1 ? LinearLift : 0);
+            layer.StartAsIdentity(lift: 0);
         }
 
+        // Most of a lifted correlation misses the bend of the leaky ReLU, so the bands' troughs count as well as their peaks.
         foreach (NgccLayer layer in head)
         {
-            layer.StartAs(identity, lift: 0);
+            layer.StartAsIdentity(lift: 1);
         }
 
-        NgccLayer.SetMiddleTap(logits, mean.narrow(0, 0, 1).Times(2));
+        NgccLayer.SetTap(logits, logits.weight.size(2) / 2, ones(1, Config.Channels).Times(4.0 / Config.Channels));
 
         // The bands' edges are in hertz, so no step would move them, and their gradient is dear.
         foreach (Parameter edges in filters.parameters())
@@ -123,23 +115,28 @@ internal sealed class NgccPhat : Network
     public Tensor Backbone(Tensor audio)
     {
         using var scope = NewDisposeScope();
-        Tensor x = filterNorm.forward(filters.Forward(audio));
+        Tensor bands = filters.Forward(audio);
+        Tensor x = filterNorm.forward(Config.IsCompact ? Levelled(bands) : bands);
         foreach (NgccLayer layer in backbone)
         {
             x = layer.Forward(x.leaky_relu_(Kept(LeakySlope)));
         }
 
-        return x.MoveToOuterDisposeScope();
+        return (Config.IsCompact ? Faded(x, CompactNgcc.ChannelFadeShare) : x).MoveToOuterDisposeScope();
     }
 
-    private static ModuleList<NgccLayer> Layers(int channels, bool circular) =>
-        nn.ModuleList([.. NgccPhatConfig.Kernels.Select(kernel => new NgccLayer(channels, kernel, circular))]);
+    private static Tensor Faded(Tensor signals, double share) =>
+        signals * tensor(Taper.Tukey((int)signals.size(-1), share), signals.dtype, signals.device);
+
+    private static Tensor Levelled(Tensor bands) =>
+        bands * bands.Squared().mean([-1], keepdim: true).Plus(CompactNgcc.BandPowerFloor).rsqrt();
 
     private Tensor Score(Tensor audio, (int, int)[] pairs, int maxDelay)
     {
         using var scope = NewDisposeScope();
         Tensor channels = Backbone(audio.flatten(0, 1)).unflatten(0, audio.size(0), -1); // [B, rows, C, N]
-        Tensor[] correlations = PhatCorrelation.Of(channels, pairs, maxDelay, Config.PhatFloor);
+        Tensor[] correlations =
+            PhatCorrelation.Of(channels, pairs, maxDelay, Config.PhatFloor(), Config.FftLength((int)audio.size(2)));
         IEnumerable<Tensor[]> groups = correlations.Chunk(training ? pairs.Length : PairsAtOnce);
         return cat([.. groups.Select(Head)], 1).MoveToOuterDisposeScope();
     }
@@ -172,22 +169,23 @@ internal sealed class NgccPhat : Network
         return scores.MoveToOuterDisposeScope();
     }
 
-    /// <summary>The filters and their norm are linear, so their answers to silence and to a click say all about them.</summary>
+    /// <summary>The filters are linear, so their answers to a click say all about them.</summary>
     private NgccKernel NewKernel(int length)
     {
-        Tensor probes = zeros(2, length);
-        probes.Floats()[length] = 1;
-        Tensor[] answers = filterNorm.forward(filters.Forward(probes)).unbind(); // 2 x [C, N]
-        float[][] responses = [.. answers[1].Minus(answers[0]).contiguous().Floats().ToArray().Chunk(length)];
-        return new NgccKernel(frozen.Value, responses, offsets: [.. answers[0].select(1, 0).contiguous().Floats()]);
+        Tensor click = zeros(1, length);
+        click.Floats()[0] = 1;
+        return new NgccKernel(frozen.Value, [.. filters.Forward(click).contiguous().Floats().ToArray().Chunk(length)]);
     }
 
     private NgccLayers Freeze()
     {
         using var scope = NewDisposeScope();
         using var withoutGradients = no_grad();
+        (Tensor scales, Tensor shifts) = filterNorm.Frozen();
         return new NgccLayers(
             Config,
+            [.. scales.Floats()],
+            [.. shifts.Floats()],
             [.. backbone.Select(layer => layer.Freeze())],
             [.. head.Select(layer => layer.Freeze())],
             logits.weight[0].t().PaddedToTiles(),

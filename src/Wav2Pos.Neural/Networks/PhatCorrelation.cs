@@ -6,20 +6,25 @@ namespace Wav2Pos.Neural.Networks;
 /// <summary>GCC-PHAT on tensors, channel by channel and with gradients, as NGCC-PHAT defines it.</summary>
 internal static class PhatCorrelation
 {
-    public const double AuthorsFloor = 0.001;
+    public const float AuthorsFloor = 0.001f;
 
     /// <summary>Correlates each pair of rows. At a positive lag the pair's first row hears the sound later.</summary>
     /// <param name="signals">[B, rows, C, N].</param>
     /// <param name="pairs">P pairs of rows. A pair's reverse costs only a mirroring.</param>
     /// <param name="maxDelay">τ, in samples, under N.</param>
     /// <param name="phatFloor">Added to the magnitude of each bin's product.</param>
+    /// <param name="fftLength">From N, at which the signals wrap around, to the usual 2N.</param>
     /// <returns>P tensors of [B, C, 2τ + 1], at lags from -τ to τ.</returns>
     public static Tensor[] Of(
-        Tensor signals, IReadOnlyList<(int First, int Second)> pairs, int maxDelay, double phatFloor = AuthorsFloor)
+        Tensor signals,
+        IReadOnlyList<(int First, int Second)> pairs,
+        int maxDelay,
+        float phatFloor = AuthorsFloor,
+        int? fftLength = null)
     {
-        long size = 2 * signals.size(-1);
+        long size = fftLength ?? 2 * signals.size(-1);
         ArgumentOutOfRangeException.ThrowIfNegative(maxDelay);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(maxDelay, size / 2);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(maxDelay, signals.size(-1));
         using var scope = NewDisposeScope();
         Spectrum[] spectra = [.. signals.unbind(1).Select(row => Spectrum.Of(row, size))];
         Tensor floor = tensor(phatFloor, signals.dtype, signals.device);

@@ -41,7 +41,7 @@ internal sealed record SiteConfig(
                 : "its bins of lags are impossible",
         { DelayFeatureLength: int lags } when lags % 2 == 0 || lags / 2 >= Autoencoder.AudioLength =>
             "the delay features must span an odd number of lags, each shorter than the frame",
-        _ when Ngcc?.SincTaps / 2 >= Autoencoder.AudioLength => "the frame is too short for NGCC-PHAT's filters",
+        _ when Ngcc?.ShortestFrame() > Autoencoder.AudioLength => "the frame is too short for NGCC-PHAT's filters",
         _ => null,
     };
 

@@ -11,6 +11,10 @@ internal sealed class Checkpoint(string path, RunSettings settings, nn.Module ne
 {
     public const string Kind = "checkpoint";
 
+    /// <summary>The <see cref="RunSettings.Task"/> of a checkpoint, or null if there is none.</summary>
+    public static string? TaskOf(string path) =>
+        Path.Exists(path) ? ModelFile.Load(path, Kind).ReadArchitecture(TrainingJson.Default.RunState).Settings.Task : null;
+
     public void Save(TrainingLog log)
     {
         string state =

@@ -41,13 +41,14 @@ public sealed class NgccPhatTests : TorchTest
     }
 
     [Theory]
-    [InlineData(1, 0, 0.001)]
-    [InlineData(5, MaxDelay, 100)]
-    [InlineData(20, Length - 1, 0.001)]
-    public void The_kernel_matches_libtorch_and_follows_further_training(int channels, int maxDelay, double floor)
+    [InlineData(1, 0, false, Length)]
+    [InlineData(20, Length - 1, false, Length)]
+    [InlineData(5, MaxDelay, true, 256)]
+    [InlineData(20, 324, true, 2048)]
+    public void The_kernel_matches_libtorch_and_follows_further_training(int channels, int maxDelay, bool compact, int length)
     {
-        using var network = new NgccPhat(Small with { Channels = channels, PhatFloor = floor });
-        Tensor audio = randn(2, 3, Length);
+        using var network = new NgccPhat(Small with { Channels = channels, IsCompact = compact });
+        Tensor audio = randn(2, 3, length);
         (int, int)[] pairs = [(2, 0), (0, 1), (1, 0)];
         for (int round = 0; round < 2; round++)
         {
@@ -60,6 +61,27 @@ public sealed class NgccPhatTests : TorchTest
             using var frozen = no_grad();
             AssertClose(expected, network.Forward(audio, pairs, maxDelay), tolerance: 1e-4);
         }
+    }
+
+    [Fact]
+    public void Spaced_taps_look_only_back_and_wrap_around()
+    {
+        Tensor click = zeros(1, 1, 12);
+        click[0, 0, 7] = 1;
+
+        Tensor answer = Convolutions.Back(click, tensor([3f, 2, 1]).view(1, 1, 3), bias: null, spacing: 3);
+
+        Assert.Equal([0, 3, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0], answer.data<float>());
+    }
+
+    [Fact]
+    public void A_compact_network_hears_a_faint_row_as_it_does_a_loud_one()
+    {
+        using var network = new NgccPhat(Small with { IsCompact = true });
+        network.eval();
+        Tensor audio = randn(1, 2048);
+
+        AssertClose(network.Backbone(audio), network.Backbone(audio / 30), tolerance: 1e-3);
     }
 
     [Fact]

@@ -128,6 +128,27 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
     }
 
     [Fact]
+    public void The_papers_frames_do_not_overlap_unless_a_checkpoint_was_made_with_such()
+    {
+        SceneSimulator.Simulate(SmallSite.Settings with { Seconds = 1 }, SmallSite.Sounds, 1, Token).Save(folder["take"]);
+        var data = new TrainingData { Takes = DataSet.Open(folder["take"]) };
+        Stage StageOf(string model) => new("ngcc", folder[model], SmallSite.OneThread, torch.CPU, Token);
+        int Hop(string model)
+        {
+            Example[] frames = data.AsPublished(StageOf(model)).Load(StageOf(model)).Training;
+            return frames[1].Centre - frames[0].Centre;
+        }
+
+        void LeaveCheckpoint(string model, TrainingData cut) =>
+            new NgccTask(new(cut) { Channels = 1, Steps = 1, BatchSize = 2 }, cut.Load(StageOf(model)).Training, [])
+                .Train(StageOf(model)).Dispose();
+        LeaveCheckpoint("released", data);
+        LeaveCheckpoint("present", data.AsPublished(StageOf("present")));
+
+        Assert.Equal((2048, 2048, 1024), (Hop("new"), Hop("present"), Hop("released")));
+    }
+
+    [Fact]
     public void The_ablation_switches_reach_the_file_and_microphones_may_differ_between_scenes()
     {
         var training = Brief with { Data = SixFaces, Delays = null, PairwiseEncoding = false, GlobalFeature = false };
@@ -149,7 +170,7 @@ public sealed class SiteTrainingTests : TorchTest, IDisposable
         double HeldOutLoss(double rate)
         {
             double loss = double.NaN;
-            (training with { Channels = 4, Steps = 40, BatchSize = 6, LearningRate = rate })
+            (training with { Channels = 4, Steps = 80, BatchSize = 6, LearningRate = rate })
                 .Run(folder["ngcc"], SmallSite.OneThread with { Logged = (_, row) => loss = row["validation_loss"] }, Token);
             return loss;
         }

@@ -8,12 +8,20 @@ namespace Wav2Pos.Neural.Networks.Kernels;
 
 /// <summary>The frozen layers of an <see cref="NgccPhat"/>, with their norms folded in. Threads may share them.</summary>
 /// <param name="Config">Their shape, without padding.</param>
-/// <param name="Backbone">After the band-pass filters.</param>
+/// <param name="BandScales">[channel]: of the norm after the band-pass filters.</param>
+/// <param name="BandShifts">[channel]: what that norm then adds.</param>
+/// <param name="Backbone">After that norm.</param>
 /// <param name="Head">Along the lags.</param>
 /// <param name="LogitTaps">[tap, padded channel].</param>
 /// <param name="LogitBias">Added to every logit.</param>
 internal sealed record NgccLayers(
-    NgccPhatConfig Config, TiledConvolution[] Backbone, TiledConvolution[] Head, AlignedFloats LogitTaps, float LogitBias);
+    NgccPhatConfig Config,
+    float[] BandScales,
+    float[] BandShifts,
+    TiledConvolution[] Backbone,
+    TiledConvolution[] Head,
+    AlignedFloats LogitTaps,
+    float LogitBias);
 
 /// <summary>
 /// <see cref="NgccPhat"/> for inference on a CPU: a row or a pair at a time, with channels last in memory. One instance per
@@ -28,7 +36,7 @@ internal sealed unsafe class NgccKernel
     private readonly int channels, width;
     private readonly TwinFft fft, bandFft;
     private readonly Spectrum[] products, bands, heard, filtered;
-    private readonly float[] offsets;
+    private readonly float[] fade;
     private readonly AlignedFloats signals, scratch;
 
     /// <summary>[row][channel].</summary>
@@ -38,19 +46,20 @@ internal sealed unsafe class NgccKernel
     private Rows current, next;
 
     /// <param name="layers">The weights.</param>
-    /// <param name="responses">[channel, N]: of the band-pass filters with their norm. N <see cref="Fits"/>.</param>
-    /// <param name="offsets">[channel]: what that norm adds.</param>
-    public NgccKernel(NgccLayers layers, float[][] responses, float[] offsets)
+    /// <param name="responses">[channel, N]: of the band-pass filters. N <see cref="Fits"/>.</param>
+    public NgccKernel(NgccLayers layers, float[][] responses)
     {
         int length = responses[0].Length;
         channels = layers.Config.Channels;
-        (bandFft, this.offsets) = (new TwinFft(length), [.. offsets, 0]);
+        bandFft = new TwinFft(length);
+        fade = layers.Config.IsCompact ? Taper.Tukey(length, CompactNgcc.ChannelFadeShare) : [.. Enumerable.Repeat(1f, length)];
         (bands, heard) = (Spectrum.Many(channels + 1, length), Spectrum.Many(2, length));
         filtered = Spectrum.Many(2, length);
         bandFft.ForwardAll(responses, start: 0, [.. Enumerable.Repeat(1f / length, length)], bands);
 
         (this.layers, Length, width) = (layers, length, MatrixProduct.PadColumns(channels));
-        (fft, products) = (new TwinFft(2 * length), Spectrum.Many(2, 2 * length));
+        int fftLength = layers.Config.FftLength(length);
+        (fft, products) = (new TwinFft(fftLength), Spectrum.Many(2, fftLength));
         int steps = (2 * length) + (2 * Margin);
         (signals, scratch) = (new AlignedFloats(3 * steps * width), TiledConvolution.Scratch(width));
         var all = new Rows(signals.Start, width);
@@ -68,17 +77,22 @@ internal sealed unsafe class NgccKernel
     public void Hear(int row, ReadOnlySpan<float> audio)
     {
         SplitIntoBands(audio);
-        foreach (TiledConvolution layer in layers.Backbone)
+        foreach ((int depth, TiledConvolution layer) in layers.Backbone.Index())
         {
             Leak(Length);
-            Steps(current, Length - Margin, Margin).CopyTo(Steps(current, -Margin, Margin));
-            Steps(current, 0, Margin).CopyTo(Steps(current, Length, Margin));
-            Convolve(layer, Length);
+            if (layers.Config.TapSpacing(depth) is > 1 and int spacing)
+            {
+                ConvolveBack(layer, spacing);
+            }
+            else
+            {
+                ConvolveAround(layer);
+            }
         }
 
         if (row == spectra.Count)
         {
-            spectra.Add(Spectrum.Many(channels + (channels % 2), 2 * Length));
+            spectra.Add(Spectrum.Many(channels + (channels % 2), fft.First.Length));
         }
 
         Span<float> first = fft.First, second = fft.Second;
@@ -86,7 +100,7 @@ internal sealed unsafe class NgccKernel
         {
             for (int n = 0; n < Length; n++)
             {
-                (first[n], second[n]) = (current[n][channel], current[n][channel + 1]);
+                (first[n], second[n]) = (fade[n] * current[n][channel], fade[n] * current[n][channel + 1]);
             }
 
             first[Length..].Clear();
@@ -157,11 +171,59 @@ internal sealed unsafe class NgccKernel
             }
 
             bandFft.Inverse(filtered[0], filtered[1]);
-            for (int n = 0; n < Length; n++)
+            StoreBand(channel, first);
+            if (channel + 1 < channels)
             {
-                (current[n][channel], current[n][channel + 1]) = (first[n] + offsets[channel], second[n] + offsets[channel + 1]);
+                StoreBand(channel + 1, second);
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StoreBand(int channel, ReadOnlySpan<float> band)
+    {
+        float power = layers.Config.IsCompact ? (TensorPrimitives.SumOfSquares(band) / Length) + CompactNgcc.BandPowerFloor : 1;
+        float scale = layers.BandScales[channel] / MathF.Sqrt(power), shift = layers.BandShifts[channel];
+        for (int n = 0; n < Length; n++)
+        {
+            current[n][channel] = (scale * band[n]) + shift;
+        }
+    }
+
+    private void ConvolveAround(TiledConvolution layer)
+    {
+        Steps(current, Length - Margin, Margin).CopyTo(Steps(current, -Margin, Margin));
+        Steps(current, 0, Margin).CopyTo(Steps(current, Length, Margin));
+        Convolve(layer, Length);
+    }
+
+    /// <summary>
+    /// Steps that are a spacing apart form a strand, on which the taps are adjacent. So the strands are laid end to end, each
+    /// after its own past, and convolved as one signal.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ConvolveBack(TiledConvolution layer, int spacing)
+    {
+        int past = layer.Taps - 1, laid = 0;
+        for (int strand = 0; strand < spacing; strand++)
+        {
+            for (int n = strand - (past * spacing); n < Length; n += spacing)
+            {
+                Steps(current, n & (Length - 1), 1).CopyTo(Steps(next, laid++, 1));
+            }
+        }
+
+        Steps(next, laid, Margin).Clear();
+        layer.Run(next, current, laid - past, scratch);
+        for (int strand = 0, taken = 0; strand < spacing; strand++, taken += past)
+        {
+            for (int n = strand; n < Length; n += spacing)
+            {
+                Steps(current, taken++, 1).CopyTo(Steps(next, n, 1));
+            }
+        }
+
+        (current, next) = (next, current);
     }
 
     private void ClearMargins(int steps)
@@ -188,7 +250,7 @@ internal sealed unsafe class NgccKernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Whiten(Spectrum x, Spectrum y, Spectrum product)
     {
-        Vector<float> floor = new((float)layers.Config.PhatFloor), scale = new(0.5f / Length);
+        Vector<float> floor = new(layers.Config.PhatFloor()), scale = new(1f / fft.First.Length);
         for (int bin = 0; bin < product.Count; bin += Lanes.Count)
         {
             Lanes cross = x[bin].TimesConjugate(y[bin]);

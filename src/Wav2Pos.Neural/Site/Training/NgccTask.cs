@@ -14,8 +14,8 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
     /// <summary>A moving source and a tape measure leave a true delay about this uncertain.</summary>
     private const double TargetWidthSamples = 1;
 
-    /// <summary>Four passes through the backbone then give six pairs.</summary>
-    private const int CompactMicrophones = 4;
+    /// <summary>Six passes through the backbone then give fifteen pairs.</summary>
+    private const int CompactMicrophones = 6;
 
     private const int HeldOutBatches = 8;
     private const double SamplesPerMetre = Acoustics.SampleRate / Acoustics.DefaultSpeedOfSound;
@@ -33,7 +33,7 @@ internal sealed class NgccTask(NgccTraining recipe, IReadOnlyList<Example> examp
         var network = new NgccPhat(recipe.Config);
         if (recipe.IsCompact)
         {
-            network.StartAsGccPhat();
+            network.StartAsSumOfBands();
         }
 
         // A walking source leaves its label behind in a longer shift.

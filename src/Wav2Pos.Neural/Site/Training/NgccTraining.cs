@@ -12,15 +12,6 @@ public sealed record NgccTraining(TrainingData Data)
 {
     private const int MostPerBatch = 1024;
 
-    /// <summary>Of each end of a frame. With GCC-PHAT on simulated speech, 0.03 and 0.3 both gave worse positions.</summary>
-    private const double TaperShare = 0.1;
-
-    /// <summary>
-    /// About half the mean power of a bin. Under the authors' floor the phase transform undoes every linear filter, so all
-    /// channels start alike. Under this one the backbone's filters decide which frequencies count, and noisy bins stay weak.
-    /// </summary>
-    private const double PhatFloor = 1000;
-
     /// <summary>The width of every layer. The work grows with its square.</summary>
     public int Channels { get; init; } = PaperProtocol.Published.NgccChannels;
 
@@ -36,18 +27,18 @@ public sealed record NgccTraining(TrainingData Data)
     internal bool IsCompact { get; private init; }
 
     internal NgccPhatConfig Config => IsCompact
-        ? new(Channels, Dropout: 0, TaperShare: TaperShare, PhatFloor: PhatFloor)
+        ? new(Channels, CompactNgcc.SincTaps, Dropout: 0, IsCompact: true)
         : new(Channels, Dropout: Math.Min(0.5, Channels / 256.0)); // A narrow network cannot spare half its channels.
 
     internal Schedule Schedule => new(
         Steps, LearningRate, WeightDecay: 0, WarmUpSteps: Steps / 50, MaxGradientNorm: IsCompact ? 1 : 0, UsesMuon: IsCompact);
 
     /// <summary>
-    /// A narrow network that beats GCC-PHAT after minutes on a CPU. It hears tapered frames, starts as GCC-PHAT, keeps
-    /// noisy frequencies weak, and learns from soft targets.
+    /// A narrow network that beats GCC-PHAT after minutes on a CPU. It levels its bands, looks further back in time than
+    /// its authors' does, and learns from soft targets.
     /// </summary>
     public static NgccTraining Compact(TrainingData data) =>
-        new(data) { IsCompact = true, Channels = 16, Steps = 3000, BatchSize = 24, LearningRate = 0.01 };
+        new(data) { IsCompact = true, Channels = 16, Steps = 3000, BatchSize = 30, LearningRate = 0.01 };
 
     /// <inheritdoc cref="SiteTraining.Run"/>
     public void Run(string modelPath, TrainingOptions? options = null, CancellationToken cancellation = default)
@@ -63,8 +54,9 @@ public sealed record NgccTraining(TrainingData Data)
         Data.Settings();
         options ??= new TrainingOptions();
         var stage = new Stage("ngcc", modelPath, options, options.Start(), cancellation);
-        (Example[] examples, Example[] heldOut) = Data.Load(stage);
-        using NgccPhat network = new NgccTask(this, examples, heldOut).Train(stage);
+        TrainingData data = IsCompact ? Data : Data.AsPublished(stage);
+        (Example[] examples, Example[] heldOut) = data.Load(stage);
+        using NgccPhat network = new NgccTask(this with { Data = data }, examples, heldOut).Train(stage);
         (network.ToFile() with { Command = options.Command }).Save(modelPath);
         File.Delete(stage.CheckpointPath);
     }

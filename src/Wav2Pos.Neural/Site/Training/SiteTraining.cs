@@ -84,13 +84,15 @@ public sealed record SiteTraining(TrainingData Data)
         options ??= new TrainingOptions();
         var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
 
-        (Example[] examples, Example[] heldOut) = Data.Load(stage);
+        Wav2PosConfig? earlierShape = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder;
+        bool isPublished = earlierShape is null ? Preset == SitePreset.Paper : SiteRecipe.Of(earlierShape).AsInThePaper;
+        TrainingData data = isPublished ? Data.AsPublished(stage) : Data;
+        (Example[] examples, Example[] heldOut) = data.Load(stage);
         SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray();
         SiteArray? common = Examples.CommonArray([.. examples, .. heldOut]);
         bool isKnown = common is not null && known?.Match(common.Positions) is not null;
         SiteArray? array = isKnown ? known : common;
         (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
-        Wav2PosConfig? earlierShape = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder;
         SiteRecipe recipe = ChooseRecipe(earlierShape, delays, array);
         using SiteModel model = earlier is null ? recipe.Create(delays, examples, array) : Adapt(earlier, examples, array, known);
 
@@ -99,7 +101,7 @@ public sealed record SiteTraining(TrainingData Data)
         int steps = Steps
             ?? (recipe.AsInThePaper ? PaperProtocol.Published.StepsFor(examples.Length, recipe.BatchSize) : CompactSteps);
         SiteModel trained = new SiteTask(model, recipe)
-            .Train(all[..examples.Length], all[examples.Length..], steps, stage, Data.Describe());
+            .Train(all[..examples.Length], all[examples.Length..], steps, stage, data.Describe());
         (trained.ToFile() with { Command = options.Command }).Save(modelPath);
         File.Delete(stage.CheckpointPath);
     }

@@ -9,6 +9,7 @@ namespace Wav2Pos.Neural.Site.Training;
 public sealed record TrainingData
 {
     private const int UsualScenes = 3000;
+    private const string ApartNote = ", frames apart";
 
     /// <summary>Recordings of one source each. The last twentieth of each is held out.</summary>
     public DataSet? Takes { get; init; }
@@ -26,6 +27,18 @@ public sealed record TrainingData
 
     private int SceneCount => Scenes ?? (Takes is null ? UsualScenes : 0);
 
+    /// <summary>Whether the takes' frames follow each other as in the paper. Otherwise they overlap by half.</summary>
+    private bool HasFramesApart { get; init; }
+
+    /// <summary>
+    /// The same, cut as the paper's protocol says. Version 0.1 cut overlapping frames, and its checkpoints go on with those.
+    /// </summary>
+    internal TrainingData AsPublished(Stage stage) => this with
+    {
+        HasFramesApart = Takes is not null
+            && (Checkpoint.TaskOf(stage.CheckpointPath)?.EndsWith(ApartNote, StringComparison.Ordinal) ?? true),
+    };
+
     /// <summary>Reads and simulates the examples. Each keeps the coordinates of its scene.</summary>
     internal (Example[] Training, Example[] HeldOut) Load(Stage stage)
     {
@@ -34,7 +47,7 @@ public sealed record TrainingData
         foreach (LabelledTake take in Takes?.AsEnumerable() ?? [])
         {
             stage.Cancellation.ThrowIfCancellationRequested();
-            Example[] examples = Examples.Of(take, Frame.Hop);
+            Example[] examples = Examples.Of(take, HasFramesApart ? PaperProtocol.Published.FrameHop : Frame.Hop);
             training.AddRange(examples[..^(examples.Length / 20)]);
             heldOut.AddRange(examples[^(examples.Length / 20)..]);
         }
@@ -53,7 +66,8 @@ public sealed record TrainingData
     {
         string positions = string.Join(' ', Simulation.Microphones?.Select(microphone => microphone.Position) ?? []);
         return FormattableString.Invariant(
-            $"from {Takes?.Count ?? 0} takes and {SceneCount} scenes of {Sounds}, {Simulation} {positions}");
+            $"from {Takes?.Count ?? 0} takes and {SceneCount} scenes of {Sounds}, {Simulation} {positions}")
+            + (HasFramesApart ? ApartNote : "");
     }
 
     /// <exception cref="InputException">A setting is out of range, or the scenes would not fit in memory.</exception>
