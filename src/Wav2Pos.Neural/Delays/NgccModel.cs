@@ -28,10 +28,13 @@ internal sealed class NgccModel(Func<NgccPhat> network) : DelayModel
             TorchRuntime.UseThreads(1);
             using var inference = inference_mode();
             using var scope = NewDisposeScope();
+
+            // The end of the audio is a change that all microphones hear at once, as they would a source at the array's centre.
+            int start = frame.Frame.StartOfRecorded(length);
             Tensor audio = empty(1, channelCount, length);
             for (int channel = 0; channel < channelCount; channel++)
             {
-                frame.Frame.Samples[channel].AsSpan(length / 2, length).CopyTo(audio.Floats()[(channel * length)..]);
+                frame.Frame.Samples[channel].AsSpan(start, length).CopyTo(audio.Floats()[(channel * length)..]);
             }
 
             ReadOnlySpan<float> logits = network.Forward(audio.Standardised(), pairs, maxLag).contiguous().Floats();

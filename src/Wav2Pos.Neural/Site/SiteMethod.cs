@@ -116,7 +116,11 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
 
         private Example ExampleOf(Frame frame)
         {
-            var example = new Example(setup.ClipOf(frame.Samples), rig.WindowLength / 2, Source: default);
+            // NGCC-PHAT must not hear the end of the audio: see NgccModel.
+            int centre = model.Config.Ngcc is null
+                ? rig.WindowLength / 2
+                : frame.StartOfRecorded(Frame.Length) + (Frame.Length / 2);
+            var example = new Example(setup.ClipOf(frame.Samples), centre, Source: default);
             return finder?.Attach(example) ?? example;
         }
     }

@@ -26,4 +26,8 @@ internal sealed class Frame(int channelCount, int windowLength)
 
     /// <summary>The frame's own samples, without the context.</summary>
     public ReadOnlySpan<float> Centre(int channel) => Samples[channel].AsSpan((windowLength - Length) / 2, Length);
+
+    /// <summary>Where in the window its middle samples start, moved back if the audio ends before they do.</summary>
+    public int StartOfRecorded(int length) =>
+        Math.Clamp(Recorded.End.GetOffset(windowLength) - length, 0, (windowLength - length) / 2);
 }

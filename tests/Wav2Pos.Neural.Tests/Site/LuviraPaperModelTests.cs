@@ -61,6 +61,35 @@ public sealed class LuviraPaperModelTests : TorchTest
     }
 
     [Fact]
+    public void On_speech_from_another_simulator_it_and_its_NGCC_PHAT_beat_multilateration()
+    {
+        LabelledTake[] takes = [.. DataSet.Open(Repository.Shared("scenes/studio-speech-1"))];
+        var options = new EvaluationOptions { Locator = new LocatorOptions { Mode = TrackingMode.Untracked } };
+        double Error(LocationMethod method) => Evaluator.Run(takes, method, options).All.MeanMetres.Value;
+
+        double plain = Error(LocationMethod.Multilat());
+
+        Assert.InRange(Error(LocationMethod.Multilat(Wav2PosModel.LoadDelays(Name))), 0, 0.8 * plain);
+        Assert.InRange(Error(Wav2PosModel.Load(Name)), 0, 0.8 * plain);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_end_of_a_recording_is_no_source(bool searches)
+    {
+        // The last frame is then nearly half empty.
+        var random = new Random(1);
+        using var noise = Recording.FromSamples([.. Enumerable.Range(0, 11).Select(_ => random.WhiteNoise(6200))], 16000);
+        LocationMethod method = searches ? LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(Name)) : Wav2PosModel.Load(Name);
+        var locator = new Locator(Settings.Microphones!, method, new LocatorOptions { Mode = TrackingMode.Untracked });
+
+        TrackPoint[] rows = [.. locator.Locate(noise, cancellation: TestContext.Current.CancellationToken)];
+
+        Assert.DoesNotContain(rows, row => row.Confidence > 0.5);
+    }
+
+    [Fact]
     public void It_takes_most_of_a_loud_noise_out_of_speech()
     {
         Scene scene = Simulate(Settings with { SnrDb = 0, NoiseColour = 0 });
