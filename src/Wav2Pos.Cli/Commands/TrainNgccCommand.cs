@@ -21,7 +21,7 @@ internal static class TrainNgccCommand
         };
         var width = Count("--width", "Channels in every layer. The work grows with its square. [default: 128; 16 for compact]");
         var steps = Count("--steps", "The number of batches. [default: 20000; 3000 for compact]");
-        var batch = Count("--batch", "Pairs per step. [default: 32; 30 for compact]");
+        var batch = Count("--batch", "About how many pairs a step takes. [default: 32; 30 for compact]");
         var command = new Command("ngcc", Description) { preset, width, steps, batch };
         var shared = new TrainOptions(command);
         var data = new DataOptions(command);

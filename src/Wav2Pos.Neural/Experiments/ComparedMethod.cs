@@ -39,7 +39,7 @@ internal sealed record ComparedMethod(string Name, string Key, Func<ModelStore, 
 
     /// <summary>At a small size one network cannot both remove noise and tell the microphones apart by their sound.</summary>
     public static ComparedMethod Wav2PosRoom { get; } =
-        Of("wav2pos-M for one room", "wav2pos-room", _ => SiteRecipe.PaperRoom, useNgcc: true);
+        Of("small wav2pos-M for one room", "wav2pos-room", _ => SiteRecipe.PaperRoom, useNgcc: true);
 
     /// <summary>The paper's six rows, each of which adds to the one before.</summary>
     public static ComparedMethod[] Ablation { get; } =

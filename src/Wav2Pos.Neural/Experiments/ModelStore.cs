@@ -25,7 +25,7 @@ internal sealed class ModelStore
     private readonly TrainingOptions options;
     private readonly CancellationToken cancellation;
     private readonly Lazy<TrainingSet> data;
-    private readonly Dictionary<(bool UsesNgcc, int? LagsPerBin), Example[]> withPeaks = [];
+    private readonly Dictionary<(bool UsesNgcc, int? LagsPerBin, bool FaintPeaks), Example[]> withPeaks = [];
 
     public ModelStore(DataSplit split, Scale scale, string folder, TrainingOptions options, CancellationToken cancellation)
     {
@@ -42,8 +42,7 @@ internal sealed class ModelStore
 
     public DelayModel Ngcc()
     {
-        NgccTraining usual = scale.AsPublished ? new(new TrainingData()) : NgccTraining.Compact(new TrainingData());
-        NgccTraining training = usual with { Channels = scale.NgccChannels };
+        NgccTraining training = scale.Ngcc;
         SharedWork.Ensure(PathOf(NgccName), () => Train(NgccName, training.BatchSize, (steps, stage) =>
         {
             using var network =
@@ -72,11 +71,11 @@ internal sealed class ModelStore
     {
         SharedWork.Ensure(PathOf(name), () =>
         {
-            SiteRecipe recipe = vary(scale.AsPublished ? SiteRecipe.Paper : SiteRecipe.PaperCpu);
+            SiteRecipe recipe = vary(scale.Site);
             DelayModel delays = useNgcc ? Ngcc() : DelayModel.GccPhat;
             (Example[] training, Example[] heldOut, SiteArray? array) = data.Value;
             Example[] all = [.. training, .. heldOut];
-            (bool, int?) features = (useNgcc, recipe.LagsPerBin);
+            (bool, int?, bool) features = (useNgcc, recipe.LagsPerBin, recipe.IsSelective);
             if (recipe.Autoencoder.DelayFeatures && !withPeaks.ContainsKey(features))
             {
                 using SiteModel untrained = recipe.Create(delays, training, array);

@@ -12,16 +12,19 @@ namespace Wav2Pos.Neural.Experiments;
 /// <param name="Folder">Gets the models, each job's result, and results.md with its tables and plots.</param>
 public sealed record Reproduction(string Folder)
 {
+    private const string RecipesLine = "recipes 2";
+
     /// <summary>
-    /// Split by split, so that one process makes each one's examples once. The default's jobs need none, and follow those.
+    /// Split by split, so that a process seldom makes a split's examples twice. The default's jobs need none, and follow.
     /// Users' scripts name jobs by number, so one that version 0.1 lacked goes at the end.
     /// </summary>
     private static readonly IGrouping<string, Entry>[] Work =
     [
         .. from split in PaperExperiments.All.SelectMany(experiment => experiment.Entries).GroupBy(entry => entry.Condition.Split)
            from job in split.GroupBy(entry => entry.Job)
-           let method = job.First().Method
-           orderby method == ComparedMethod.Wav2PosRoom, method.Key.StartsWith(ComparedMethod.Default.Key, StringComparison.Ordinal)
+           let isNew = job.First().Method == ComparedMethod.Wav2PosRoom
+           let isDefault = job.First().Method.Key.StartsWith(ComparedMethod.Default.Key, StringComparison.Ordinal)
+           orderby isNew, isDefault
            select job,
     ];
 
@@ -74,7 +77,7 @@ public sealed record Reproduction(string Folder)
         Dictionary<string, DataSplit> splits = Enumerable.Range(1, PaperProtocol.Published.Splits.Count)
             .ToDictionary(LuviraSplit.NameOf, DataSplit (number) => new LuviraSplit(scale, takes, number));
         splits[SixFaces.Name] = new SixFaces(scale, training.Speech, test.Speech);
-        Claim(options.Seed);
+        scale = scale with { HasFirstRecipes = Claim(options.Seed) };
         WriteResults(scale);
 
         // Only one split's examples are in memory at a time.
@@ -103,7 +106,8 @@ public sealed record Reproduction(string Folder)
     private string ResultPath(string job) => Path.Combine(Folder, "jobs", $"{job}.json");
 
     /// <summary>Results of different settings must not meet in one table, and nobody's files may be overwritten.</summary>
-    private void Claim(int seed)
+    /// <returns>Whether version 0.1 began this folder.</returns>
+    private bool Claim(int seed)
     {
         static string Named(string? folder) =>
             folder is null ? "none" : Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
@@ -119,12 +123,16 @@ public sealed record Reproduction(string Folder)
             throw new InputException($"{Folder} holds something other than a reproduction. Give a new or empty folder.");
         }
 
-        SharedWork.Ensure(path, () => AtomicFile.WriteText(path, writer => writer.WriteLine(settings)), CancellationToken.None);
-        if (File.ReadAllText(path).Trim() is var earlier && earlier != settings)
+        void Write() => AtomicFile.WriteText(path, writer => writer.WriteLine($"{settings}\n{RecipesLine}"));
+        SharedWork.Ensure(path, Write, CancellationToken.None);
+        string[] lines = File.ReadAllLines(path);
+        if (lines.FirstOrDefault()?.Trim() is var earlier && earlier != settings)
         {
             throw new InputException($"{Folder} holds a reproduction with {earlier}, and this one has {settings}. "
                 + "Give the same options, or a new folder.");
         }
+
+        return !lines.Contains(RecipesLine);
     }
 
     private void WriteResults(Scale scale)

@@ -33,13 +33,32 @@ internal sealed record Scale(double TakeSeconds, int FaceExamples, int FaceTests
 
     public bool AsPublished => TrainingSeconds is null && Steps is null;
 
+    /// <summary>Whether to train as version 0.1 did, so that its checkpoints resume and its tables stay of one kind.</summary>
+    public bool HasFirstRecipes { get; init; }
+
+    /// <summary>The width that NGCC-PHAT had in that version.</summary>
+    private int FirstNgccChannels { get; init; } = NgccChannels;
+
+    public SiteRecipe Site => AsPublished ? SiteRecipe.Paper : HasFirstRecipes ? SiteRecipe.Compact : SiteRecipe.PaperCpu;
+
+    public NgccTraining Ngcc => this switch
+    {
+        { AsPublished: true } => new(new TrainingData()) { Channels = NgccChannels },
+        { HasFirstRecipes: true } =>
+            new(new TrainingData()) { Channels = FirstNgccChannels, BatchSize = 16, LearningRate = 5e-3 },
+        _ => NgccTraining.Compact(new TrainingData()) with { Channels = NgccChannels },
+    };
+
     private static PaperProtocol Paper => PaperProtocol.Published;
 
     public static Scale Of(ReproductionScale scale) => scale switch
     {
         ReproductionScale.Tiny => new(TakeSeconds: 0.5, FaceExamples: 12, FaceTests: 1, NgccChannels: 1) { Steps = 2 },
-        ReproductionScale.Small =>
-            new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 16) { TrainingSeconds = 70 },
+        ReproductionScale.Small => new(TakeSeconds: 40, FaceExamples: 5000, FaceTests: 50, NgccChannels: 16)
+        {
+            TrainingSeconds = 70,
+            FirstNgccChannels = 8,
+        },
         ReproductionScale.Medium =>
             new(TakeSeconds: 80, FaceExamples: 10_000, FaceTests: 100, NgccChannels: 16) { TrainingSeconds = 240 },
         ReproductionScale.Paper => new(

@@ -1,8 +1,8 @@
 namespace Wav2Pos.Neural.Networks;
 
 /// <summary>
-/// How a compact <see cref="NgccPhat"/> departs from its authors', with the same layers and weights. A sound's direct path
-/// arrives first, so the delays are clearest just after a band gets louder. These changes let the backbone find such onsets.
+/// How a compact <see cref="NgccPhat"/> departs from its authors', with the same layers. A sound's direct path arrives
+/// first, so the delays are clearest just after a band gets louder. These changes let the backbone find such onsets.
 /// Model files depend on the numbers.
 /// </summary>
 internal static class CompactNgcc
@@ -18,7 +18,7 @@ internal static class CompactNgcc
 
     /// <summary>
     /// The backbone's middle layer looks only back, with its taps this many samples apart. It then compares a band with its
-    /// last 12 ms, where the authors' whole backbone sees 1.5 ms.
+    /// last 12 ms, where the authors' three layers together see 1.5 ms.
     /// </summary>
     public const int TapSpacing = 24;
 

@@ -23,11 +23,14 @@ internal sealed class NgccLayer : Network
         RegisterComponents();
     }
 
+    /// <summary>Whether its last tap is on the present step, and not its middle one. It then always wraps around.</summary>
+    private bool LooksBack => tapSpacing > 1;
+
     /// <summary>[K, C, L] → [K, C, L].</summary>
     public Tensor Forward(Tensor x)
     {
         using var scope = NewDisposeScope();
-        Tensor mixed = tapSpacing > 1
+        Tensor mixed = LooksBack
             ? Convolutions.Back(x, convolution.weight, convolution.bias, tapSpacing)
             : Convolutions.Along(x, convolution.weight, convolution.bias, circular);
         return norm.forward(mixed).MoveToOuterDisposeScope();
@@ -41,7 +44,7 @@ internal sealed class NgccLayer : Network
     public void StartAsIdentity(double lift)
     {
         long taps = convolution.weight.size(2);
-        SetTap(convolution, tapSpacing > 1 ? taps - 1 : taps / 2, eye(convolution.weight.size(0)));
+        SetTap(convolution, LooksBack ? taps - 1 : taps / 2, eye(convolution.weight.size(0)));
         norm.bias!.fill_(Kept(lift));
     }
 

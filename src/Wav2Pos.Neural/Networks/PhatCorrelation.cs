@@ -13,7 +13,7 @@ internal static class PhatCorrelation
     /// <param name="pairs">P pairs of rows. A pair's reverse costs only a mirroring.</param>
     /// <param name="maxDelay">τ, in samples, under N.</param>
     /// <param name="phatFloor">Added to the magnitude of each bin's product.</param>
-    /// <param name="fftLength">From N, at which the signals wrap around, to the usual 2N.</param>
+    /// <param name="fftLength">The usual 2N, or N, at which lags past N / 2 repeat those of the other sign.</param>
     /// <returns>P tensors of [B, C, 2τ + 1], at lags from -τ to τ.</returns>
     public static Tensor[] Of(
         Tensor signals,

@@ -4,6 +4,7 @@ using Wav2Pos.Frames;
 using Wav2Pos.Geometry;
 using Wav2Pos.Methods;
 using Wav2Pos.Models;
+using Wav2Pos.Neural.Delays;
 using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Runtime;
 using Wav2Pos.Search;
@@ -117,9 +118,8 @@ internal sealed class SiteMethod(ModelFile file, Lazy<SiteModel> model, DelayMod
         private Example ExampleOf(Frame frame)
         {
             // NGCC-PHAT must not hear the end of the audio: see NgccModel.
-            int centre = model.Config.Ngcc is null
-                ? rig.WindowLength / 2
-                : frame.StartOfRecorded(Frame.Length) + (Frame.Length / 2);
+            bool usesNgcc = delays is null ? model.Config.Ngcc is not null : delays is NgccModel;
+            int centre = usesNgcc ? frame.StartOfRecorded(Frame.Length) + (Frame.Length / 2) : rig.WindowLength / 2;
             var example = new Example(setup.ClipOf(frame.Samples), centre, Source: default);
             return finder?.Attach(example) ?? example;
         }

@@ -92,12 +92,21 @@ internal sealed class SteadyCanceller(Rig rig, Surveyor surveyor)
     private void AddQuietBands(long start)
     {
         Segment early = surveyor[start / rig.WindowLength], late = surveyor[(start + half) / rig.WindowLength];
-        bool IsQuiet(int band) => early.Background.IsAloneIn(early, band) && late.Background.IsAloneIn(late, band);
-        int[] bands = [.. Enumerable.Range(0, Segment.Bands).Where(IsQuiet)];
-        if (bands.Length > 0)
+        bool isTransformed = false;
+        for (int band = 0; band < Segment.Bands; band++)
         {
-            Transform(start);
-            Array.ForEach(bands, band => signature.Add(window.Spectra, band));
+            if (!early.Background.IsAloneIn(early, band) || !late.Background.IsAloneIn(late, band))
+            {
+                continue;
+            }
+
+            if (!isTransformed)
+            {
+                Transform(start);
+                isTransformed = true;
+            }
+
+            signature.Add(window.Spectra, band);
         }
     }
 

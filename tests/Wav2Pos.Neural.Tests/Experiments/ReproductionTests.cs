@@ -1,7 +1,9 @@
 using System.Xml.Linq;
 using Wav2Pos.Audio;
 using Wav2Pos.Geometry;
+using Wav2Pos.Models;
 using Wav2Pos.Neural.Experiments;
+using Wav2Pos.Neural.Networks;
 using Wav2Pos.Neural.Training;
 using Wav2Pos.Simulation;
 
@@ -71,6 +73,24 @@ public sealed class ReproductionTests : TorchTest
     [InlineData(45, "split-4/default-tracked")]
     public void Jobs_keep_the_numbers_of_the_first_release(int number, string job) =>
         Assert.Equal(job, Reproduction.Jobs[number - 1]);
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_folder_of_the_first_release_goes_on_with_its_recipes(bool isOld)
+    {
+        using var folder = new TempFolder();
+        if (isOld)
+        {
+            folder.Write("reproduction.txt", "scale Tiny, seed 1, LuViRA none, sounds none, test sounds none\n");
+        }
+
+        Run(new Reproduction(folder.Path) { Scale = ReproductionScale.Tiny }, ["split-1/wav2pos"]);
+
+        SiteConfig trained = ModelFile.Load(folder["models/split-1/wav2pos.safetensors"], SiteNetwork.Kind)
+            .ReadArchitecture(NetworkJson.Default.SiteConfig);
+        Assert.Equal((!isOld, !isOld), (trained.Ngcc!.IsCompact, trained.FaintPeaks));
+    }
 
     [Fact]
     public void A_folder_with_other_files_is_left_alone()

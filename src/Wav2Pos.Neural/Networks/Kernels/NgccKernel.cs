@@ -80,7 +80,8 @@ internal sealed unsafe class NgccKernel
         foreach ((int depth, TiledConvolution layer) in layers.Backbone.Index())
         {
             Leak(Length);
-            if (layers.Config.TapSpacing(depth) is > 1 and int spacing)
+            int spacing = layers.Config.TapSpacing(depth);
+            if (spacing > 1)
             {
                 ConvolveBack(layer, spacing);
             }
@@ -201,29 +202,45 @@ internal sealed unsafe class NgccKernel
     /// Steps that are a spacing apart form a strand, on which the taps are adjacent. So the strands are laid end to end, each
     /// after its own past, and convolved as one signal.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ConvolveBack(TiledConvolution layer, int spacing)
     {
-        int past = layer.Taps - 1, laid = 0;
+        int past = layer.Taps - 1;
+        LayOutStrands(spacing, past);
+        layer.Run(next, current, steps: Length + ((spacing - 1) * past), scratch);
+        GatherStrands(spacing, past);
+        (current, next) = (next, current);
+    }
+
+    /// <summary>From the current signal to the next. All pasts together are shorter than a frame, and it holds two.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LayOutStrands(int spacing, int past)
+    {
+        int place = 0;
         for (int strand = 0; strand < spacing; strand++)
         {
             for (int n = strand - (past * spacing); n < Length; n += spacing)
             {
-                Steps(current, n & (Length - 1), 1).CopyTo(Steps(next, laid++, 1));
+                Steps(current, n < 0 ? n + Length : n, 1).CopyTo(Steps(next, place++, 1));
             }
         }
 
-        Steps(next, laid, Margin).Clear();
-        layer.Run(next, current, laid - past, scratch);
-        for (int strand = 0, taken = 0; strand < spacing; strand++, taken += past)
+        Steps(next, place, Margin).Clear();
+    }
+
+    /// <summary>From the current signal to the next, without the outputs that straddle two strands.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void GatherStrands(int spacing, int past)
+    {
+        int place = 0;
+        for (int strand = 0; strand < spacing; strand++)
         {
             for (int n = strand; n < Length; n += spacing)
             {
-                Steps(current, taken++, 1).CopyTo(Steps(next, n, 1));
+                Steps(current, place++, 1).CopyTo(Steps(next, n, 1));
             }
-        }
 
-        (current, next) = (next, current);
+            place += past;
+        }
     }
 
     private void ClearMargins(int steps)

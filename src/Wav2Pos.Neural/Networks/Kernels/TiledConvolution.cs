@@ -55,7 +55,7 @@ internal sealed unsafe class TiledConvolution
     /// <summary>One thread's room for the terms of some tiles.</summary>
     public static AlignedFloats Scratch(int paddedChannels) => new((1 + PaddedTerms) * TermStride(paddedChannels));
 
-    /// <param name="input">[step, padded channel], from half the taps before the first step. All must be finite.</param>
+    /// <param name="input">[step, padded channel], from the step under the first tap. All must be finite.</param>
     /// <param name="output">[step, padded channel].</param>
     /// <param name="steps">Of the output.</param>
     /// <param name="scratch">From <see cref="Scratch"/>.</param>

@@ -42,7 +42,7 @@ internal sealed record SiteRecipe(
     public bool TellsMicrophonesApart { get; init; }
 
     /// <summary>Whether it takes <see cref="Wav2PosNetwork.StartSelective"/>, and faint peaks of each pair once.</summary>
-    private bool IsSelective => Autoencoder.Norm == MlpNorm.BatchThenLayer;
+    public bool IsSelective => Autoencoder.Norm == MlpNorm.BatchThenLayer;
 
     public static SiteRecipe Paper { get; } = new(
         PaperProtocol.Published.Autoencoder,

@@ -33,11 +33,12 @@ public sealed record TrainingData
     /// <summary>
     /// The same, cut as the paper's protocol says. Version 0.1 cut overlapping frames, and its checkpoints go on with those.
     /// </summary>
-    internal TrainingData AsPublished(Stage stage) => this with
+    internal TrainingData AsPublished(Stage stage)
     {
-        HasFramesApart = Takes is not null
-            && (Checkpoint.TaskOf(stage.CheckpointPath)?.EndsWith(ApartNote, StringComparison.Ordinal) ?? true),
-    };
+        bool resumesOverlapping =
+            Checkpoint.TaskOf(stage.CheckpointPath) is { } task && !task.EndsWith(ApartNote, StringComparison.Ordinal);
+        return this with { HasFramesApart = Takes is not null && !resumesOverlapping };
+    }
 
     /// <summary>Reads and simulates the examples. Each keeps the coordinates of its scene.</summary>
     internal (Example[] Training, Example[] HeldOut) Load(Stage stage)
