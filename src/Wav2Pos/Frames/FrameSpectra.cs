@@ -5,6 +5,9 @@ namespace Wav2Pos.Frames;
 /// <summary>What a <see cref="FrameAnalyser"/> makes of a frame, and every delay model starts from.</summary>
 internal sealed class FrameSpectra(int channelCount, int windowLength)
 {
+    /// <summary>4 ms. The noise of a working microphone never rests for so long.</summary>
+    private const int GapSamples = 64;
+
     /// <summary>The frame that was analysed.</summary>
     public Frame Frame { get; set; } = null!;
 
@@ -28,4 +31,32 @@ internal sealed class FrameSpectra(int channelCount, int windowLength)
 
     /// <summary>The microphones that carry the very same signal as another, so that nobody can tell whose it is.</summary>
     public ChannelSet Copied { get; set; }
+
+    /// <summary>Whether all channels stand still for a moment, as after a mute, a dropout or an edit.</summary>
+    public bool HasGap()
+    {
+        (int start, int length) = Frame.Recorded.GetOffsetAndLength(windowLength);
+        for (int block = start; block + GapSamples <= start + length; block += GapSamples)
+        {
+            if (IsStill(block))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool IsStill(int start)
+    {
+        foreach (float[] differences in Emphasised)
+        {
+            if (differences.AsSpan(start, GapSamples).ContainsAnyExcept(0))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

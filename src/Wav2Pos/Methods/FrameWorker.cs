@@ -48,7 +48,10 @@ internal sealed class FrameWorker(Rig rig, IFrameEstimator estimator, int capaci
     private Observation Observe(FrameSpectra frame, FrameEstimate estimate)
     {
         bool hasTooFew = frame.Dead.Count + frame.Copied.Count > rig.SpareRanges;
-        if (hasTooFew || tone.IsSteadyTone(frame))
+
+        // All microphones hear a gap's edge at once, and networks take that for a source at the array's centre.
+        bool isOnlyAGap = !frame.HasSharedSound && frame.HasGap();
+        if (hasTooFew || isOnlyAGap || tone.IsSteadyTone(frame))
         {
             estimate.LimitOdds(ChanceLogOdds);
         }

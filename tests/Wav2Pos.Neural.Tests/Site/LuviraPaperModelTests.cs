@@ -89,6 +89,21 @@ public sealed class LuviraPaperModelTests : TorchTest
         Assert.DoesNotContain(rows, row => row.Confidence > 0.5);
     }
 
+    [Theory]
+    [InlineData(Name)]
+    [InlineData("luvira")]
+    public void A_mute_of_all_microphones_is_no_source(string model)
+    {
+        var random = new Random(1);
+        float[] Muted(int _) => [.. random.WhiteNoise(6000), .. new float[3000], .. random.WhiteNoise(6000)];
+        using var noise = Recording.FromSamples([.. Enumerable.Range(0, 11).Select(Muted)], 16000);
+        var locator = new Locator(Settings.Microphones!, Wav2PosModel.Load(model), new() { Mode = TrackingMode.Untracked });
+
+        TrackPoint[] rows = [.. locator.Locate(noise, cancellation: TestContext.Current.CancellationToken)];
+
+        Assert.DoesNotContain(rows, row => row.Confidence > 0.5);
+    }
+
     [Fact]
     public void It_takes_most_of_a_loud_noise_out_of_speech()
     {
