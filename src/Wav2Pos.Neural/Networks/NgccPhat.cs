@@ -74,9 +74,7 @@ internal sealed class NgccPhat : Network
         return cat([.. pieces.Select(piece => score(piece, renumbered, maxDelay))]).MoveToOuterDisposeScope();
     }
 
-    /// <summary>
-    /// Sets the weights so that the network adds up the correlations of its bands, which already beats GCC-PHAT.
-    /// </summary>
+    /// <summary>Sets the weights so that the network adds up the correlations of its bands, and need not learn to.</summary>
     public void StartAsSumOfBands()
     {
         using var scope = NewDisposeScope();

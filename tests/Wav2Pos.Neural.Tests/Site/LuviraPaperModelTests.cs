@@ -80,11 +80,9 @@ public sealed class LuviraPaperModelTests : TorchTest
     {
         // The last frame is then nearly half empty.
         var random = new Random(1);
-        using var noise = Recording.FromSamples([.. Enumerable.Range(0, 11).Select(_ => random.WhiteNoise(6200))], 16000);
         LocationMethod method = searches ? LocationMethod.SrpPhat(Wav2PosModel.LoadDelays(Name)) : Wav2PosModel.Load(Name);
-        var locator = new Locator(Settings.Microphones!, method, new LocatorOptions { Mode = TrackingMode.Untracked });
 
-        TrackPoint[] rows = [.. locator.Locate(noise, cancellation: TestContext.Current.CancellationToken)];
+        TrackPoint[] rows = Locate(method, () => random.WhiteNoise(6200));
 
         Assert.DoesNotContain(rows, row => row.Confidence > 0.5);
     }
@@ -95,11 +93,9 @@ public sealed class LuviraPaperModelTests : TorchTest
     public void A_mute_of_all_microphones_is_no_source(string model)
     {
         var random = new Random(1);
-        float[] Muted(int _) => [.. random.WhiteNoise(6000), .. new float[3000], .. random.WhiteNoise(6000)];
-        using var noise = Recording.FromSamples([.. Enumerable.Range(0, 11).Select(Muted)], 16000);
-        var locator = new Locator(Settings.Microphones!, Wav2PosModel.Load(model), new() { Mode = TrackingMode.Untracked });
+        float[] Muted() => [.. random.WhiteNoise(6000), .. new float[3000], .. random.WhiteNoise(6000)];
 
-        TrackPoint[] rows = [.. locator.Locate(noise, cancellation: TestContext.Current.CancellationToken)];
+        TrackPoint[] rows = Locate(Wav2PosModel.Load(model), Muted);
 
         Assert.DoesNotContain(rows, row => row.Confidence > 0.5);
     }
@@ -115,6 +111,13 @@ public sealed class LuviraPaperModelTests : TorchTest
         double Error(float[][] estimate) => estimate.Zip(scene.CleanAudio!, (one, clean) => TensorPrimitives.Distance(one, clean))
             .Sum(distance => distance * distance);
         Assert.InRange(10 * Math.Log10(Error(scene.Audio) / Error(denoised)), 6, 20);
+    }
+
+    private static TrackPoint[] Locate(LocationMethod method, Func<float[]> newChannel)
+    {
+        using var audio = Recording.FromSamples([.. Settings.Microphones!.Select(_ => newChannel())], Acoustics.SampleRate);
+        var locator = new Locator(Settings.Microphones!, method, new LocatorOptions { Mode = TrackingMode.Untracked });
+        return [.. locator.Locate(audio, cancellation: TestContext.Current.CancellationToken)];
     }
 
     private static Scene Simulate(SceneSettings settings) =>

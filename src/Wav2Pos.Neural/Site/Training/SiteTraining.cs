@@ -84,16 +84,15 @@ public sealed record SiteTraining(TrainingData Data)
         options ??= new TrainingOptions();
         var stage = new Stage("site", modelPath, options, options.Start(), cancellation);
 
-        Wav2PosConfig? earlierShape = earlier?.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder;
-        bool isPublished = earlierShape is null ? Preset == SitePreset.Paper : SiteRecipe.Of(earlierShape).AsInThePaper;
-        TrainingData data = isPublished ? Data.AsPublished(stage) : Data;
+        SiteRecipe? named = NamedRecipe(earlier);
+        TrainingData data = named is { AsInThePaper: true } ? Data.AsPublished(stage) : Data;
         (Example[] examples, Example[] heldOut) = data.Load(stage);
         SiteArray? known = earlier is null ? null : SiteNotes.From(earlier).ToArray();
         SiteArray? common = Examples.CommonArray([.. examples, .. heldOut]);
         bool isKnown = common is not null && known?.Match(common.Positions) is not null;
         SiteArray? array = isKnown ? known : common;
         (examples, heldOut) = (Examples.Align(examples, array), Examples.Align(heldOut, array));
-        SiteRecipe recipe = ChooseRecipe(earlierShape, delays, array);
+        SiteRecipe recipe = ChooseRecipe(named, delays, array);
         using SiteModel model = earlier is null ? recipe.Create(delays, examples, array) : Adapt(earlier, examples, array, known);
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
@@ -156,17 +155,20 @@ public sealed record SiteTraining(TrainingData Data)
         Data.Settings();
     }
 
-    private SiteRecipe ChooseRecipe(Wav2PosConfig? earlier, DelayModel delays, SiteArray? array)
+    /// <summary>That of the earlier model or the preset. Null for the compact preset, whose recipe depends on the data.</summary>
+    private SiteRecipe? NamedRecipe(ModelFile? earlier) => Preset switch
     {
-        SiteRecipe usual = Preset switch
-        {
-            _ when earlier is not null => SiteRecipe.Of(earlier),
-            SitePreset.Paper => SiteRecipe.Paper,
-            SitePreset.PaperCpu => SiteRecipe.PaperCpu,
-            SitePreset.PaperRoom => SiteRecipe.PaperRoom,
-            _ when PairTable && DelayFeatures && array?.Positions.Length <= MostInTable => SiteRecipe.CompactWithTable,
-            _ => SiteRecipe.Compact,
-        };
+        _ when earlier is not null => SiteRecipe.Of(earlier.ReadArchitecture(NetworkJson.Default.SiteConfig).Autoencoder),
+        SitePreset.Paper => SiteRecipe.Paper,
+        SitePreset.PaperCpu => SiteRecipe.PaperCpu,
+        SitePreset.PaperRoom => SiteRecipe.PaperRoom,
+        _ => null,
+    };
+
+    private SiteRecipe ChooseRecipe(SiteRecipe? named, DelayModel delays, SiteArray? array)
+    {
+        bool hasTable = PairTable && DelayFeatures && array?.Positions.Length <= MostInTable;
+        SiteRecipe usual = named ?? (hasTable ? SiteRecipe.CompactWithTable : SiteRecipe.Compact);
         return usual with
         {
             Autoencoder = usual.Autoencoder with
